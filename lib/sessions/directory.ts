@@ -1,11 +1,11 @@
 import type { Logger, Store } from '../../types/index.js'
+import { AGAIN, untilSwapped } from '../stores/swap.js'
 import { deleteTrail } from '../tokens/trail.js'
 import { messageOf } from '../util/errors.js'
 import { LIMITS } from '../util/limits.js'
 import { recordKey } from './keys.js'
 import { addToIndex, readIndex, removeFromIndex, type IndexEntry } from './label-index.js'
 import { decodeSummary, isLive } from './record.js'
-import { AGAIN, untilSwapped } from './retry.js'
 import { labelsOf, type LoginSummary, type Summary } from './summary.js'
 
 export interface FoundSession {

@@ -1,8 +1,8 @@
 import type { Store } from '../../types/index.js'
 import { SealedEntry, type StoreEntry } from '../stores/sealed-entry.js'
+import { AGAIN, untilSwapped } from '../stores/swap.js'
 import { now } from '../util/time.js'
 import { isLive } from './record.js'
-import { AGAIN, untilSwapped } from './retry.js'
 
 /*
  * Leads from a label to sessions. It may name too many, never too few: a login is entered before

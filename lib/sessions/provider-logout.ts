@@ -1,7 +1,7 @@
 import type { Store } from '../../types/index.js'
+import { AGAIN, untilSwapped } from '../stores/swap.js'
 import { deleteTokens, inBatches, type SessionDirectory } from './directory.js'
 import { isFormat1, readFormat1Index, type IndexEntry1 } from './format-1.js'
-import { AGAIN, untilSwapped } from './retry.js'
 import { label, type LoginSummary } from './summary.js'
 
 /** What a provider says of a logout. It has `sub`, `sid` or both. */

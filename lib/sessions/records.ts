@@ -1,4 +1,5 @@
 import type { Store } from '../../types/index.js'
+import { AGAIN, untilSwapped } from '../stores/swap.js'
 import { now } from '../util/time.js'
 import type { SessionDirectory } from './directory.js'
 import { isFormat1 } from './format-1.js'
@@ -11,7 +12,6 @@ import {
   isLive,
   type SessionRecord
 } from './record.js'
-import { AGAIN, untilSwapped } from './retry.js'
 import { summarize, type Summary } from './summary.js'
 
 export interface Lifetimes {
