@@ -1,9 +1,8 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { PRESET_MARKS } from './preset-marks.js'
 
 /* Copies the presets' marks out of simple-icons, which is too large to be a runtime dependency. */
 
-const DIST = new URL('../dist/', import.meta.url)
 const SIMPLE_ICONS = new URL('./', import.meta.resolve('simple-icons'))
 
 const read = path => readFileSync(new URL(path, SIMPLE_ICONS), 'utf8')
@@ -53,6 +52,7 @@ ${table(included)}
 ${table(all.filter(icon => !isFreeToShow(icon)))}
 `
 
-mkdirSync(new URL('lib/html/', DIST), { recursive: true })
-writeFileSync(new URL('lib/html/marks.json', DIST), JSON.stringify(marks))
-writeFileSync(new URL('MARKS.md', DIST), credits)
+export const MARK_FILES = [
+  ['dist/lib/html/marks.json', JSON.stringify(marks)],
+  ['dist/MARKS.md', credits]
+]

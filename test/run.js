@@ -4,10 +4,11 @@ import { readdirSync } from 'node:fs'
 import { availableParallelism } from 'node:os'
 import { dirname, join } from 'node:path'
 import t from 'tap'
+import { buildCode, buildTypes } from '../scripts/dist.js'
 
 /*
- * Runs the test files; arguments keep those whose path holds one. The files of a folder share a
- * process, since loading and warming up the same code for each would double the time.
+ * Builds, and runs the test files; arguments keep those whose path holds one. The files of a folder
+ * share a process, since loading and warming up the same code for each would double the time.
  */
 
 const TIMEOUT = 900
@@ -23,6 +24,10 @@ const slow = ['sessions', 'routes', 'examples', 'servers', 'stores'].map(name =>
 const found = files.map(dirname)
 const folders = new Set([...slow.filter(folder => found.includes(folder)), ...found])
 
+await buildCode()
+// Only these tests read the declarations, which take far longer to build than the code.
+if (folders.has(join('test', 'package'))) buildTypes()
+
 if (files.length === 0) t.fail(`No test file matches ${only.join(' ')}.`)
 
 // More than there are cores, since some tests wait for other programs.
@@ -33,7 +38,7 @@ for (const folder of folders) {
     const own = files.filter(file => dirname(file) === folder)
     const env = { ...process.env, TAP_TIMEOUT: String(TIMEOUT), TEST_FILES: JSON.stringify(own) }
     // Not `t.spawn`, which adds a loader that slows every import and hides the coverage.
-    const child = spawn(process.execPath, ['test/support/run-files.js'], {
+    const child = spawn(process.execPath, ['--enable-source-maps', 'test/support/run-files.js'], {
       env,
       stdio: ['ignore', 'pipe', 'inherit']
     })

@@ -1,4 +1,4 @@
-import { main } from '../../dist/lib/cli/check/main.js'
+import { main } from '../../dist/bundle/check.js'
 
 /**
  * Runs `check` in this process, with `key` and `secret` in the variables of the provider `name`.
