@@ -18,7 +18,8 @@ export interface UserContext {
   /** The login's tokens, or the bearer token. */
   tokens: Tokens
   /**
-   * The user who is signed in already in this browser. At a revalidation, it is the session's user.
+   * The signed-in user, where they started this login to add a provider that their session lacks.
+   * At a revalidation, it is the session's user.
    */
   current?: User
   /** `true` where a session's login is looked at again, and nobody has just signed in. */

@@ -24,6 +24,8 @@ export interface LoginRecord {
     acr?: string[]
     /** Another site may have started this login, with no click in the app. */
     unasked?: boolean
+    /** Marks of the sessions whose user this login may be linked to. */
+    linkable?: string[]
   }
 }
 
@@ -92,21 +94,25 @@ export function recordFromJson(json: string): LoginRecord | undefined {
 }
 
 function isValidExtra(extra: JsonObject): boolean {
-  const { kept = {}, return_to = '', host = '', max_age = 0, acr = [] } = extra
+  const { kept = {}, return_to = '', host = '', max_age = 0, acr = [], linkable = [] } = extra
   return (
     typeof max_age === 'number' &&
     isText(return_to) &&
     isText(host) &&
     isObject(kept) &&
     Object.values(kept).every(isText) &&
-    Array.isArray(acr) &&
-    acr.every(isText) &&
+    isTextList(acr) &&
+    isTextList(linkable) &&
     !tooDeep(extra.data)
   )
 }
 
 function isText(value: unknown): value is string {
   return typeof value === 'string'
+}
+
+function isTextList(value: unknown): boolean {
+  return Array.isArray(value) && value.every(isText)
 }
 
 function parseList(json: string): unknown[] {

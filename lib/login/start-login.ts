@@ -14,7 +14,7 @@ import { saveLogin } from './pending-logins.js'
 export { otherHost }
 
 export type StartOptions = LoginRequest &
-  Pick<LoginRecord['extra'], 'return_to' | 'guarded' | 'silent' | 'acr'> & {
+  Pick<LoginRecord['extra'], 'return_to' | 'guarded' | 'silent' | 'acr' | 'linkable'> & {
     /** Only a click on a page of the app leads to this login. */
     confirmed?: boolean
   }
@@ -63,14 +63,14 @@ function newLogin(
   warnOfOtherHost(context, provider.name, redirect_uri)
 
   // What the callback must know.
-  const { host, max_age, data, kept, return_to, guarded, silent, acr } = options
+  const { host, max_age, data, kept, return_to, guarded, silent, acr, linkable } = options
   const unasked = !options.confirmed && wasSentHere(context) ? true : undefined
   const record: LoginRecord = {
     client: provider.id,
     expires_at: Math.ceil(now() + webApp.login_max_age),
     redirect_uri,
     scope: options.scope ?? provider.settings.scope,
-    extra: { host, max_age, data, kept, return_to, guarded, silent, acr, unasked }
+    extra: { host, max_age, data, kept, return_to, guarded, silent, acr, unasked, linkable }
   }
 
   // Sealing it under this browser's key gives the state, the PKCE verifier and the nonce.

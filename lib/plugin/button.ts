@@ -3,7 +3,8 @@ import { readLoginOptions } from '../flows/login-options.js'
 import { icon } from '../html/icon.js'
 import { html } from '../html/template.js'
 import { naming } from '../html/texts.js'
-import { startLoginNow } from '../login/start-login.js'
+import { startLoginNow, type StartOptions } from '../login/start-login.js'
+import { linkableSessions } from '../routes/linking.js'
 import { brandOf } from '../routes/pages.js'
 import type { SignIn } from '../routes/sign-in.js'
 import { configError } from '../util/errors.js'
@@ -72,7 +73,7 @@ function linkTarget(
   if (routes !== undefined && !hasLoginOptions) return routes.launchUrl(context, name, return_to)
 
   const provider = context.webApp.registry.getNow(name)
-  const login = readLoginOptions(provider, 'connectButton', options)
+  const login: StartOptions = readLoginOptions(provider, 'connectButton', options)
   // The built-in callback insists on an ID token where the provider's own scope brings one.
   const needsOpenId = routes !== undefined && hasScope(provider.settings.scope, 'openid')
   if (needsOpenId && login.scope !== undefined) {
@@ -80,5 +81,6 @@ function linkTarget(
   }
   login.redirect_uri ??= routes?.callbackOf(provider)
   login.return_to = return_to && returnTarget(context, return_to)
+  login.linkable = linkableSessions(routes, context.request, login)
   return startLoginNow(context, provider, login, 'connectButton')
 }

@@ -15,8 +15,8 @@ export function replyApi(
 ): ReplyOAuth2 {
   return {
     ...api,
-    authUrl: (name, ...given) => authUrl(context, name, templateOptions(given)),
-    getToken: (name, options) => getToken(context, name, options),
+    authUrl: (name, ...given) => authUrl(context, signIn, name, templateOptions(given)),
+    getToken: (name, options) => getToken(context, signIn, name, options),
     connectButton: (name, ...given) => connectButton(context, signIn, name, templateOptions(given)),
     jwtDecode: (name, token, options) =>
       token === undefined

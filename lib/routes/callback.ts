@@ -20,9 +20,10 @@ import { attemptAt, attempts } from './attempt.js'
 import { rememberAlgorithm } from './backchannel.js'
 import { askToConfirm, CONFIRMED, isNewToSession, takeConfirmation } from './confirm.js'
 import { countAttempt } from '../login/loop-counter.js'
+import { userToLink } from './linking.js'
 import { sendBack } from './send-back.js'
 import type { SignIn } from './sign-in.js'
-import { signedIn, userAtLogin } from './signed-in-user.js'
+import { signedIn } from './signed-in-user.js'
 import { reloadsForStrictCookie } from './strict-cookie.js'
 
 type FinishedLogin = Awaited<ReturnType<typeof finishLogin>>
@@ -48,8 +49,8 @@ export async function callbackRoute(
   const finished = await finishOnce(signIn, context, provider, params)
   if (finished === undefined) return
   const { tokens, pending } = finished
-  const { scope: asked, extra } = pending.record
-  const login = await identify(signIn, context, provider, tokens, asked)
+  const { extra } = pending.record
+  const login = await identify(signIn, context, provider, tokens, pending)
   const { identity } = login
 
   const { sessions, webApp } = signIn
@@ -146,10 +147,10 @@ async function identify(
   { request }: RequestContext,
   provider: Provider,
   tokens: Tokens,
-  asked: string
+  { record }: PendingLogin
 ): Promise<Identified> {
-  const account = loginIdentity(provider, await profile(provider, tokens), tokens, asked)
-  const current = await userAtLogin(signIn, request)
+  const account = loginIdentity(provider, await profile(provider, tokens), tokens, record.scope)
+  const current = await userToLink(signIn, request, provider, record)
   return identifyLogin(signIn.webApp, provider, account, { tokens, current })
 }
 

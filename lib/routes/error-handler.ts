@@ -14,7 +14,7 @@ import { sendErrorPage } from './pages.js'
 import { logFailure, publicError } from '../web/public-error.js'
 import { returnTarget } from '../web/return-to.js'
 import { countAttempt } from '../login/loop-counter.js'
-import { returnToIn, stepUpParams } from './launch-query.js'
+import { NO_LINK, noLinkParams, returnToIn, stepUpParams } from './launch-query.js'
 import { sendBack } from './send-back.js'
 import type { SignIn } from './sign-in.js'
 
@@ -96,6 +96,9 @@ function retryUrl(
     const value = started?.kept?.[param] ?? params.get(param)
     if (value !== null) query.push([param, value])
   }
+  // A second try links only where the first would have. Of a lost login, that is not known.
+  const mayLink = started ? started.linkable : !params.has('state') && !params.has(NO_LINK)
+  if (!mayLink) query.push(...noLinkParams(signIn))
   return signIn.launchUrl(context, name, returnTarget(context, target), query)
 }
 

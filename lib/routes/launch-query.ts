@@ -15,6 +15,8 @@ export interface Launch extends Pick<StartOptions, Carried> {
   hints?: Record<string, string>
   /** The browser was sent to the callback's host already. */
   moved?: boolean
+  /** It shows who is there, as from the sign-in page, so its account is linked to nobody. */
+  no_link?: boolean
 }
 
 const HINTS = ['login_hint', 'prompt', 'ui_locales']
@@ -23,6 +25,8 @@ const MAX_HINT = 1024
 /** The parameter for `moved`. Its value tells whether a guard began the login. */
 const MOVED = 'moved'
 const BY_GUARD = 'guard'
+
+export const NO_LINK = 'oauth2_no_link'
 
 export function fromQuery(signIn: SignIn, provider: Provider, query: URLSearchParams): Launch {
   const guarded = query.get(MOVED) === BY_GUARD || undefined
@@ -33,16 +37,18 @@ export function fromQuery(signIn: SignIn, provider: Provider, query: URLSearchPa
     ...stepUpIn(signIn, query),
     return_to: returnToIn(query),
     guarded,
-    moved: query.has(MOVED)
+    moved: query.has(MOVED),
+    no_link: query.has(NO_LINK)
   }
 }
 
 export function toQuery(launch: Launch): URLSearchParams {
-  const { kept, hints, return_to, scope, max_age, acr, guarded } = launch
+  const { kept, hints, return_to, scope, max_age, acr, guarded, no_link } = launch
   const query = new URLSearchParams({ ...kept, ...hints })
   if (return_to !== undefined) query.set('return_to', return_to)
   if (scope) query.set('scope', scope)
   for (const [name, value] of stepUpParams({ max_age, acr })) query.set(name, value)
+  if (no_link) query.set(NO_LINK, '1')
   query.set(MOVED, guarded ? BY_GUARD : '1')
   return query
 }
@@ -52,6 +58,11 @@ export function stepUpParams({ max_age, acr }: Launch): Array<[string, string]> 
   if (max_age !== undefined) params.push(['max_age', String(max_age)])
   if (acr !== undefined) params.push(['acr_values', acr.join(' ')])
   return params
+}
+
+/** Marks a login link as `no_link`. Only an app with `resolve_user` links accounts at all. */
+export function noLinkParams({ webApp }: SignIn): Array<[string, string]> {
+  return webApp.options.resolve_user === undefined ? [] : [[NO_LINK, '1']]
 }
 
 /** A provider that starts a login names the page as `target_link_uri` (OpenID Connect Core, 4). */

@@ -2,7 +2,7 @@ import type { Overrides } from '../config/readers.js'
 import { callbackParams } from '../login/finish-login.js'
 import { isLooping, resetAttempts } from '../login/loop-counter.js'
 import { otherHost } from '../login/other-host.js'
-import { startLogin } from '../login/start-login.js'
+import { startLogin, type StartOptions } from '../login/start-login.js'
 import type { Provider } from '../registry/provider.js'
 import { loginRequired } from '../util/errors.js'
 import { pathOf, underBase } from '../util/url.js'
@@ -13,6 +13,7 @@ import { absoluteTarget, returnTarget } from '../web/return-to.js'
 import { attempts } from './attempt.js'
 import { askToConfirm, isNewToSession, takeConfirmation } from './confirm.js'
 import { fromQuery, toQuery, type Launch } from './launch-query.js'
+import { linkableSessions } from './linking.js'
 import type { SignIn } from './sign-in.js'
 
 const LOOPING =
@@ -63,13 +64,14 @@ export async function launch(
     return askToConfirm(signIn, context, provider, path, toQuery(options))
   }
 
-  const url = await startLogin(context, provider, {
+  const login: StartOptions = {
     ...options,
     redirect_uri,
     authorize_query: authorizeQuery(options),
     silent: options.hints?.prompt === 'none' || undefined
-  })
-  return context.redirect(url)
+  }
+  if (!options.no_link) login.linkable = linkableSessions(signIn, context.request, login)
+  return context.redirect(await startLogin(context, provider, login))
 }
 
 function authorizeQuery({ hints = {}, acr }: Launch): Overrides {

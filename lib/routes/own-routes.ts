@@ -2,26 +2,34 @@ import type { Claims, Tokens } from '../../types/index.js'
 import { readLoginOptions } from '../flows/login-options.js'
 import { logoutUrl } from '../flows/logout-url.js'
 import { callbackParams, finishLogin, isCallback } from '../login/finish-login.js'
-import { startLogin, startLoginNow } from '../login/start-login.js'
+import { startLogin, startLoginNow, type StartOptions } from '../login/start-login.js'
 import { configError, loginRequired, OAuth2Error } from '../util/errors.js'
 import { isBrowserNavigation, isFromOtherSite } from '../web/fetch-metadata.js'
 import { isFormPost } from '../web/forms.js'
 import { fitsInHeaders, replaceRedirect } from '../web/onward-page.js'
 import type { RequestContext } from '../web/request-context.js'
+import { linkableSessions } from './linking.js'
 import type { SignIn } from './sign-in.js'
 import { signedIn } from './signed-in-user.js'
 
 /* The calls of `reply.oauth2` from which an app builds sign-in routes of its own. */
 
-export function authUrl(context: RequestContext, name: string, given: unknown): string {
+export function authUrl(
+  context: RequestContext,
+  signIn: SignIn | undefined,
+  name: string,
+  given: unknown
+): string {
   const provider = context.webApp.registry.getNow(name)
-  const options = readLoginOptions(provider, 'login', given)
+  const options: StartOptions = readLoginOptions(provider, 'login', given)
+  options.linkable = linkableSessions(signIn, context.request, options)
   return context.reachable(startLoginNow(context, provider, options, 'authUrl'))
 }
 
 /** Finishes a login on a callback, and otherwise starts one. */
 export async function getToken(
   context: RequestContext,
+  signIn: SignIn | undefined,
   name: string,
   given: unknown
 ): Promise<Tokens | undefined> {
@@ -45,7 +53,9 @@ export async function getToken(
       name
     )
   }
-  return context.redirect(await startLogin(context, provider, options))
+  const login: StartOptions = options
+  login.linkable = linkableSessions(signIn, request, login)
+  return context.redirect(await startLogin(context, provider, login))
 }
 
 /** `jwtDecode` with no token: the claims that this request obtained, else the signed-in user's. */

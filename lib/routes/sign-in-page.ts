@@ -4,6 +4,7 @@ import { parseUrl, underBase } from '../util/url.js'
 import { wantsJson } from '../web/fetch-metadata.js'
 import type { RequestContext } from '../web/request-context.js'
 import { absoluteTarget, returnTarget } from '../web/return-to.js'
+import { noLinkParams } from './launch-query.js'
 import { sendSignInPage } from './pages.js'
 import type { SignIn } from './sign-in.js'
 import { signedIn } from './signed-in-user.js'
@@ -20,21 +21,23 @@ export async function signInPageRoute(signIn: SignIn, context: RequestContext): 
   const return_to = returnTarget(context, query.get('return_to'))
   const named = await providersNamed(signIn, query.getAll(PROVIDER))
   const offered = named.length > 0 ? named : signIn.choices()
-  const urlOf = ({ name }: Provider): string => signIn.launchUrl(context, name, return_to)
 
   if (wantsJson(request)) {
     const identity = (await signedIn(context, signIn))?.identity ?? null
     const providers = offered.map(provider => ({
       name: provider.name,
       title: provider.settings.title,
-      url: urlOf(provider)
+      url: signIn.launchUrl(context, provider.name, return_to)
     }))
     await reply.header('cache-control', 'no-store').send({ identity, providers })
   } else if (signIn.settings.sign_in_uri !== undefined && !isAtSignInUri(signIn, context)) {
     const names = named.map(({ name }) => name)
     await context.redirect(signInUrl(signIn, context, return_to, names))
   } else {
-    const choices = offered.map(provider => ({ provider, href: urlOf(provider) }))
+    const choices = offered.map(provider => ({
+      provider,
+      href: signIn.launchUrl(context, provider.name, return_to, noLinkParams(signIn))
+    }))
     await sendSignInPage(reply, choices)
   }
 }

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify'
-import type { Awaitable, SessionEntry, Store, TokenSource, User } from '../../types/index.js'
+import type { Awaitable, SessionEntry, Store, TokenSource } from '../../types/index.js'
 import type { Registry } from '../registry/registry.js'
 import { configError, hasCode, loginRequired } from '../util/errors.js'
 import type { RequestContext } from '../web/request-context.js'
@@ -52,22 +52,6 @@ export async function signedIn(
   if (signIn === undefined) return undefined
   const session = await currentSession(signIn, request)
   return pickLogin(registry, session?.logins ?? [], name)
-}
-
-/**
- * The user whom a finishing login may be linked to. The session is revalidated first, or a user
- * whom one provider has disabled could stay by linking another.
- */
-export async function userAtLogin(
-  signIn: SignIn,
-  request: FastifyRequest
-): Promise<User | undefined> {
-  const { webApp, sessions } = signIn
-  if (sessions === undefined || webApp.options.resolve_user === undefined) return undefined
-  await currentSession(signIn, request)
-  const session = await sessions.joinedByLogin(request)
-  const login = await pickLogin(webApp.registry, session?.logins ?? [], undefined)
-  return login?.identity.user
 }
 
 /** `reply.oauth2.session()`. */

@@ -90,6 +90,11 @@ export class Sessions {
     return ((request as Remembering)[this.#current] = session ?? null)
   }
 
+  /** The ids of the sessions that the request's cookies name, whether or not they open one. */
+  idsIn(request: FastifyRequest): string[] {
+    return keysIn(this.#cookie.read(request), this.#cookie.name).map(keys => keys.id)
+  }
+
   /** The session that a login would join. It must admit nobody, as its cookie may be replaced. */
   async joinedByLogin(request: FastifyRequest): Promise<Session | null> {
     return (await this.#finder.findForLogin(this.#cookie.read(request), this.#cookie.name)) ?? null
