@@ -5,40 +5,63 @@ import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import ts from 'typescript-eslint'
 
-/** The parts of lib/, from the top down. Each may import only from those after it. */
+/**
+ * The parts of lib/, from the top down. Each may import only from those after it, so parts that
+ * share a line cannot import each other.
+ */
 const LAYERS = [
-  'index.ts',
-  'cli',
-  'testing',
-  'plugin',
-  'mock',
-  'create.ts',
-  'api.ts',
-  'core.ts',
-  'guards',
-  'routes',
-  'sessions',
-  'users',
-  'login',
-  'web',
-  'tokens',
-  'flows',
-  'jwt',
-  'registry',
-  'stores',
-  'config',
-  'http',
-  'html',
-  'util'
+  ['index.ts'],
+  ['cli'],
+  ['testing'],
+  ['plugin'],
+  ['mock'],
+  ['create.ts'],
+  ['api.ts'],
+  ['guards', 'routes'],
+  ['sign-in'],
+  ['sessions'],
+  ['users'],
+  ['login'],
+  ['web'],
+  ['services.ts'],
+  ['tokens'],
+  ['flows'],
+  ['jwt'],
+  ['registry'],
+  ['stores'],
+  ['config'],
+  ['http'],
+  ['html'],
+  ['util']
 ]
-const pathOf = layer => `lib/${layer}`
-const filesOf = layer => (layer.endsWith('.ts') ? pathOf(layer) : `${pathOf(layer)}/**`)
+const PARTS = LAYERS.flat()
+const pathOf = part => `lib/${part}`
+const filesOf = part => (part.endsWith('.ts') ? pathOf(part) : `${pathOf(part)}/**`)
+const below = part => PARTS.slice(PARTS.indexOf(part) + 1)
 
-const upwardImports = LAYERS.slice(1).map((layer, index) => ({
-  target: pathOf(layer),
-  from: LAYERS.slice(0, index + 1).map(pathOf),
-  message: 'A part of lib/ imports only from those below it; see docs/architecture.md.'
-}))
+const upwardImports = LAYERS.slice(1).flatMap((parts, index) =>
+  parts.map(part => ({
+    target: pathOf(part),
+    // The parts below services.ts may import its type; ONLY_SERVICES_TYPE holds them to that.
+    from: LAYERS.slice(0, index + 2)
+      .flat()
+      .filter(other => other !== part && other !== 'services.ts')
+      .map(pathOf),
+    message: 'A part of lib/ imports only from those below it; see docs/architecture.md.'
+  }))
+)
+
+const SESSIONS_ARE_RECORDS = {
+  target: pathOf('sessions'),
+  from: ['login', 'web', 'flows', 'registry'].map(pathOf),
+  message: 'lib/sessions knows neither a request nor a provider; that is for lib/sign-in.'
+}
+
+const ONLY_SERVICES_TYPE = {
+  regex: '/services\\.js$',
+  allowTypeImports: true,
+  message: 'A part below lib/services.ts is handed the services, and imports only their type.'
+}
 
 export default defineConfig(
   { ignores: ['dist', '.tap', '.scratch', 'coverage', '**/node_modules'] },
@@ -92,16 +115,22 @@ export default defineConfig(
     },
     rules: {
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
-      'import-x/no-restricted-paths': ['error', { zones: upwardImports }]
+      'import-x/no-restricted-paths': ['error', { zones: [...upwardImports, SESSIONS_ARE_RECORDS] }]
     }
   },
   {
-    files: LAYERS.slice(LAYERS.indexOf('web') + 1).map(filesOf),
+    files: ['sessions', ...below('web')].map(filesOf),
     rules: {
       'no-restricted-imports': [
         'error',
-        { name: 'fastify', message: 'lib/web is the lowest folder that knows Fastify.' }
+        { name: 'fastify', message: 'This part does not know Fastify; see docs/architecture.md.' }
       ]
+    }
+  },
+  {
+    files: below('services.ts').map(filesOf),
+    rules: {
+      '@typescript-eslint/no-restricted-imports': ['error', { patterns: [ONLY_SERVICES_TYPE] }]
     }
   }
 )

@@ -8,21 +8,20 @@ import { fullConfiguration } from './flows/protocol.js'
 import { refreshToken } from './flows/refresh.js'
 import { introspect, revokeToken } from './flows/revocation.js'
 import { begin, finish } from './flows/two-step.js'
-import type { Core } from './core.js'
+import type { Services } from './services.js'
 import { sessionsApi } from './sessions/list-and-end.js'
 import { disconnect, listConnections } from './tokens/connections.js'
 import { readUser, tokenSource } from './tokens/source.js'
 
 /** The calls that need neither Fastify nor a browser. `base` is the app's address, if fixed. */
-export function clientApi(core: Core, base: string | undefined): OAuth2Client {
-  const { registry, store, renewals, background, secrets } = core
-  const services = { registry, store, renewals, background, secrets }
+export function clientApi(services: Services, base: string | undefined): OAuth2Client {
+  const { registry } = services
   return {
     providers: registry.settings,
     loadProvider: async name => (await registry.get(name)).settings,
     forgetProvider: name => registry.forget(name),
     begin: async (name, options) =>
-      begin(await registry.get(name), options, core.login_max_age, base),
+      begin(await registry.get(name), options, services.login_max_age, base),
     finish: async (name, login, callback) => finish(await registry.get(name), login, callback),
     refreshToken: async (name, tokens, options) =>
       refreshToken(await registry.get(name), tokens, options),
@@ -36,7 +35,7 @@ export function clientApi(core: Core, base: string | undefined): OAuth2Client {
       revokeToken(await registry.get(name), token, options),
     introspect: async (name, token) => introspect(await registry.get(name), token),
     tokenSource: (name, from) => tokenSource(services, name, from),
-    sessions: sessionsApi(core),
+    sessions: sessionsApi(services),
     connections: async who => listConnections(services, readUser(who, 'connections')),
     async disconnect(name, who) {
       const user = readUser(who, 'disconnect', name)

@@ -4,7 +4,7 @@ import { Provider } from './registry/provider.js'
 import { CLIENT_OPTIONS, providerEntries, readTopLevel } from './config/options.js'
 import { isMocked } from './config/preset.js'
 import { loadProviderConfig } from './config/provider-config.js'
-import { Core, publish } from './core.js'
+import { Services, publish } from './services.js'
 import { configError } from './util/errors.js'
 import { ignore } from './util/awaitable.js'
 
@@ -14,17 +14,17 @@ const NO_MOCK =
 /** `app.oauth2` with no Fastify app, for jobs and command lines. */
 export async function createOAuth2(options: CreateOptions): Promise<OAuth2> {
   const read = readTopLevel(options, CLIENT_OPTIONS)
-  const core = new Core(read, read.log ?? { info: ignore, warn: ignore })
+  const services = new Services(read, read.log ?? { info: ignore, warn: ignore })
   try {
     const providers: Provider[] = []
     for (const [name, entry] of providerEntries(read)) {
       if (isMocked(name, entry)) throw configError(NO_MOCK, name)
-      providers.push(new Provider(await loadProviderConfig(name, entry), core))
+      providers.push(new Provider(await loadProviderConfig(name, entry), services))
     }
-    await core.registry.add(providers)
+    await services.registry.add(providers)
   } catch (error) {
-    await core.close()
+    await services.close()
     throw error
   }
-  return publish({ ...clientApi(core, read.base_url), close: () => core.close() }, core)
+  return publish({ ...clientApi(services, read.base_url), close: () => services.close() }, services)
 }

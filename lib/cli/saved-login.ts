@@ -2,7 +2,7 @@ import type { OAuth2Client, Scope, Tokens, TokenSource } from '../../types/index
 import type { Provider } from '../registry/provider.js'
 import { revokesOnLogout, revokeToken } from '../flows/revocation.js'
 import { func, list, readOptions, text } from '../config/readers.js'
-import { coreOf } from '../core.js'
+import { servicesOf } from '../services.js'
 import { configError, hasCode, OAuth2Error } from '../util/errors.js'
 import { take, type StoreEntry } from '../stores/sealed-entry.js'
 import { sourceOf } from '../tokens/source.js'
@@ -42,10 +42,10 @@ export function savedLogin(
   name: string,
   options?: SavedLoginOptions
 ): SavedLogin {
-  const core = coreOf(oauth2, 'savedLogin')
+  const services = servicesOf(oauth2, 'savedLogin')
   const context = { what: 'savedLogin option', provider: name }
   const { account = '', scope, login } = readOptions(options, OPTIONS, context)
-  if (core.hasMemoryStore) {
+  if (services.hasMemoryStore) {
     throw configError(
       'savedLogin needs a store that lasts; ' +
         'give createOAuth2 the option store: fileStore(directory).',
@@ -65,14 +65,14 @@ export function savedLogin(
     if (typeof tokens?.access_token !== 'string') {
       throw configError('the "login" of savedLogin must resolve to the tokens.', name)
     }
-    await core.store.set(entry.key, entry.encode(tokens), TEN_YEARS)
+    await services.store.set(entry.key, entry.encode(tokens), TEN_YEARS)
     return tokens
   }
 
   async function getTokens(provider: Provider, rejected?: Tokens): Promise<Tokens> {
     const grant = { entry: entryOf(provider), ttl: () => TEN_YEARS, is_only_copy: true }
     try {
-      return await storedTokens(core, provider, grant, rejected)
+      return await storedTokens(services, provider, grant, rejected)
     } catch (error) {
       if (!hasCode(error, 'OAUTH2_LOGIN_REQUIRED')) throw error
       signingIn ??= signIn(grant.entry).finally(() => {
@@ -84,15 +84,15 @@ export function savedLogin(
 
   async function logout(): Promise<void> {
     // Not `get`, which would need the provider to be up.
-    const provider = (await core.registry.find(name)) ?? core.registry.refuse(name)
-    const tokens = await take(core.store, entryOf(provider))
+    const provider = (await services.registry.find(name)) ?? services.registry.refuse(name)
+    const tokens = await take(services.store, entryOf(provider))
     // A lone access token is revoked too: it lay on a disk, and may never expire.
     if (tokens !== undefined && revokesOnLogout(await provider.ready())) {
       await revokeToken(provider, tokens, undefined, issuingHost(tokens))
     }
   }
 
-  return { ...sourceOf(core, name, getTokens), logout }
+  return { ...sourceOf(services, name, getTokens), logout }
 }
 
 /** A command line has no secret to seal with, so only the store's own permissions protect this. */

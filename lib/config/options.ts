@@ -71,7 +71,7 @@ export const CLIENT_OPTIONS = {
   log: hasMethods<Logger>('must have the methods info and warn', 'info', 'warn')
 }
 
-export type CoreOptions = Read<typeof CLIENT_OPTIONS>
+export type ServiceOptions = Read<typeof CLIENT_OPTIONS>
 
 /** Reads either form: providers by name, or `{ providers, ...options }`. */
 export function readTopLevel<
@@ -95,7 +95,7 @@ export function readTopLevel<
   const options = readOptions(nestedForm, schema, {
     what: 'plugin option'
   })
-  const { providers, resolve_provider, fetch, proxy } = options as CoreOptions
+  const { providers, resolve_provider, fetch, proxy } = options as ServiceOptions
   if (providers === undefined && resolve_provider === undefined) {
     throw configError('No providers are given; set "providers" or "resolve_provider".')
   }

@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Awaitable } from '../../types/index.js'
-import { currentSession, pickLogin, userTokenSource } from '../routes/signed-in-user.js'
+import { currentSession, pickLogin, userTokenSource } from '../sign-in/current-login.js'
 import type { SessionLogin } from '../sessions/login.js'
 import { andThen } from '../util/awaitable.js'
 import { hasCode } from '../util/errors.js'

@@ -1,7 +1,7 @@
 import { flag, readOptions, type Read } from '../config/readers.js'
 import { expectsIdToken } from '../jwt/id-token.js'
 import type { Provider } from '../registry/provider.js'
-import type { SignIn } from '../routes/sign-in.js'
+import type { SignIn } from '../sign-in/sign-in.js'
 import { hasRoleSource } from '../users/identify.js'
 import { configError } from '../util/errors.js'
 import { isObject } from '../util/json.js'

@@ -12,8 +12,8 @@ import { isFromOtherSite } from '../web/fetch-metadata.js'
 import { isFormPost } from '../web/forms.js'
 import type { RequestContext } from '../web/request-context.js'
 import { asPage, themeOf } from '../web/theme.js'
-import { toLogin, type PendingLogin } from './login-record.js'
-import { knowsState, spendLogin, unspentLogin } from './pending-logins.js'
+import { toLogin, type StartedLogin } from './login-record.js'
+import { knowsState, spendLogin, unspentLogin } from './started-logins.js'
 
 /** Marks a form that the app has posted to itself. */
 const REPOSTED = 'oauth2_reposted'
@@ -52,7 +52,7 @@ export async function finishLogin(
   provider: Provider,
   params: URLSearchParams,
   options: LoginRequest
-): Promise<{ tokens: Tokens; pending: PendingLogin } | undefined> {
+): Promise<{ tokens: Tokens; started: StartedLogin } | undefined> {
   const { request, reply, webApp } = context
   reply.header('cache-control', 'no-store')
   if (request.method === 'HEAD') {
@@ -66,18 +66,18 @@ export async function finishLogin(
   }
   params.delete(REPOSTED)
 
-  const pending = unspentLogin(context, provider, params)
-  if (webApp.secrets.length === 0) refuseUntrustedHost(provider, pending, options)
-  const login = withCallbackOptions(provider, toLogin(pending), options)
+  const started = unspentLogin(context, provider, params)
+  if (webApp.secrets.length === 0) refuseUntrustedHost(provider, started, options)
+  const login = withCallbackOptions(provider, toLogin(started), options)
 
-  if (params.get('error')) spendLogin(context, provider, pending)
+  if (params.get('error')) spendLogin(context, provider, started)
   const code = codeOf(provider, login, params)
-  spendLogin(context, provider, pending, code)
+  spendLogin(context, provider, started, code)
   const tokens = await redeem(provider, login, params, code)
 
   context.claims ??= new Map()
   context.claims.set(provider.name, tokens.claims)
-  return { tokens, pending }
+  return { tokens, started }
 }
 
 /**
@@ -102,7 +102,7 @@ function needsRepost(
 /** The client secret goes to `host`, and without `secret` the visitor may have written that. */
 function refuseUntrustedHost(
   provider: Provider,
-  { record }: PendingLogin,
+  { record }: StartedLogin,
   options: LoginRequest
 ): void {
   const { host } = record.extra

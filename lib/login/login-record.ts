@@ -30,7 +30,7 @@ export interface LoginRecord {
 }
 
 /** A login that has started and not finished. */
-export interface PendingLogin {
+export interface StartedLogin {
   /** The sealed record itself, unless that is in a cookie. */
   state: string
   login_id: string
@@ -55,7 +55,7 @@ export interface OpenedLogin {
 }
 
 /** The login as the flows know it. */
-export function toLogin({ state, code_verifier, nonce, record }: PendingLogin): Login {
+export function toLogin({ state, code_verifier, nonce, record }: StartedLogin): Login {
   const { client, expires_at, redirect_uri, scope } = record
   const { host, max_age, data, kept } = record.extra
   return {

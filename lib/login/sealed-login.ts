@@ -5,11 +5,9 @@ import {
   recordFromJson,
   recordToJson,
   type LoginRecord,
-  type PendingLogin,
+  type StartedLogin,
   type SealedLogin
 } from './login-record.js'
-
-export type { LoginRecord, PendingLogin }
 
 /*
  * Format 2 of a sealed login is `2<key id><login id><AES-256-GCM of the record>`, in base64url.
@@ -50,7 +48,7 @@ export function sealLogin(
   key: BrowserKey,
   login_id: string,
   record: LoginRecord
-): PendingLogin {
+): StartedLogin {
   const { encryptionKey, code_verifier, nonce } = deriveKeys(key.value, secret, login_id)
   const state = `2${key.id}${login_id}${aesGcmEncrypt(encryptionKey, recordToJson(record))}`
   return { state, login_id, record, code_verifier, nonce }
@@ -80,7 +78,7 @@ export function openLogin(
   browserKey: string,
   sealed: SealedLogin,
   state: string
-): PendingLogin | undefined {
+): StartedLogin | undefined {
   for (const secret of secrets) {
     const opened = sealed.open(browserKey, secret)
     if (opened === undefined) continue

@@ -8,10 +8,8 @@ import { underBase, withoutQuery } from '../util/url.js'
 import { wasSentHere } from '../web/arrival.js'
 import type { RequestContext } from '../web/request-context.js'
 import { toLogin, type LoginRecord } from './login-record.js'
-import { otherHost, warnOfOtherHost } from './other-host.js'
-import { saveLogin } from './pending-logins.js'
-
-export { otherHost }
+import { warnOfOtherHost } from './other-host.js'
+import { saveLogin } from './started-logins.js'
 
 export type StartOptions = LoginRequest &
   Pick<LoginRecord['extra'], 'return_to' | 'guarded' | 'silent' | 'acr' | 'linkable'> & {
@@ -74,8 +72,8 @@ function newLogin(
   }
 
   // Sealing it under this browser's key gives the state, the PKCE verifier and the nonce.
-  const pending = saveLogin(context, provider, record, { state: options.state, isLink })
+  const started = saveLogin(context, provider, record, { state: options.state, isLink })
   // They are this browser's alone, so no cache may store the page or the redirect.
   reply.header('cache-control', 'no-store')
-  return toLogin(pending)
+  return toLogin(started)
 }

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify'
 import type { AppOAuth2, Identity, ReplyOAuth2 } from '../../types/index.js'
 import { clientApi } from '../api.js'
-import { publish } from '../core.js'
+import { publish } from '../services.js'
 import { bearerGuards } from '../guards/require-bearer.js'
 import { requireLogin } from '../guards/require-login.js'
 import { contextOf } from '../web/request-context.js'
@@ -19,13 +19,13 @@ export function decorate(app: FastifyInstance, registration: Registration): void
   }
 }
 
-function appApi(app: FastifyInstance, { core, webApp, signIn }: Registration): AppOAuth2 {
+function appApi(app: FastifyInstance, { webApp, signIn }: Registration): AppOAuth2 {
   const api: AppOAuth2 = {
-    ...clientApi(core, webApp.fixedBase),
+    ...clientApi(webApp, webApp.fixedBase),
     requireLogin: (...given: unknown[]) => requireLogin(webApp, signIn, given),
     requireBearer: bearerGuards(app, webApp)
   }
-  return publish(api, core)
+  return publish(api, webApp)
 }
 
 /** `reply.oauth2` is made on first use, so a route that does not use it pays nothing. */

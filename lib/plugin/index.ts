@@ -1,10 +1,9 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import type { OAuth2Options } from '../../types/index.js'
-import { Core } from '../core.js'
 import { mountProviderRoutes, mountRoutes } from '../routes/mount.js'
-import { SignIn } from '../routes/sign-in.js'
-import { claimCookieName } from '../sessions/cookie-names.js'
+import { SignIn } from '../sign-in/sign-in.js'
+import { claimCookieName } from '../sign-in/cookie-names.js'
 import { watchOpenRoutes } from '../web/open-routes.js'
 import { inherit, readPluginOptions, type PluginSettings } from '../web/options.js'
 import { useTheme } from '../web/theme.js'
@@ -35,15 +34,14 @@ async function register(app: FastifyInstance, input: OAuth2Options): Promise<voi
 /** The first registration in a scope. */
 function setUp(app: FastifyInstance, own: PluginSettings, outer?: Registration): Registration {
   const options = inherit(outer?.webApp.options, own)
-  const core = new Core({ ...options, base_url: undefined }, app.log, outer?.core)
-  app.addHook('onClose', () => core.close())
+  const webApp = new WebApp(options, app.log, outer?.webApp)
+  app.addHook('onClose', () => webApp.close())
 
-  const webApp = new WebApp(core, options)
   if (options.routes) useTheme(app, options.routes.pages, webApp.isFramed)
   const ownSignIn = options.routes ? new SignIn(webApp, options.routes, app.prefix) : undefined
   const inheritsSession = outer !== undefined && own.session === undefined
   const sessionOption = inheritsSession ? outer.sessionOption : { used: false }
-  const registration = { core, webApp, signIn: ownSignIn ?? outer?.signIn, sessionOption }
+  const registration = { webApp, signIn: ownSignIn ?? outer?.signIn, sessionOption }
 
   decorate(app, registration)
   if (outer === undefined) watchOpenRoutes(app)

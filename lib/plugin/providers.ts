@@ -4,7 +4,7 @@ import { profileWarning } from '../config/no-profile.js'
 import { providerEntries } from '../config/options.js'
 import { isMocked } from '../config/preset.js'
 import { loadProviderConfig } from '../config/provider-config.js'
-import { checkKeepTokens } from '../users/keep-tokens.js'
+import { checkKeepTokens } from '../sign-in/keep-tokens.js'
 import type { PluginSettings } from '../web/options.js'
 import type { WebApp } from '../web/web-app.js'
 

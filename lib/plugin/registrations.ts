@@ -1,9 +1,7 @@
-import type { Core } from '../core.js'
-import type { SignIn } from '../routes/sign-in.js'
+import type { SignIn } from '../sign-in/sign-in.js'
 import type { WebApp } from '../web/web-app.js'
 
 export interface Registration {
-  core: Core
   webApp: WebApp
   /** This registration's own, or an outer scope's. */
   signIn?: SignIn

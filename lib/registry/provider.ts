@@ -4,6 +4,7 @@ import type { ProviderConfig } from '../config/provider-config.js'
 import { clientAuths, type AuthEndpoint } from '../config/auth-methods.js'
 import type { Discovered } from '../config/discovered.js'
 import { mergeSettings, worksUndiscovered } from '../config/settings.js'
+import type { Services } from '../services.js'
 import { configError, OAuth2Error } from '../util/errors.js'
 import type { TlsSettings, Transport } from '../http/types.js'
 import { ignore } from '../util/awaitable.js'
@@ -26,12 +27,6 @@ const ALGORITHM_LISTS = {
   dpop: 'dpop_signing_alg_values_supported'
 }
 const OTHER_NAME: Record<string, string> = { Ed25519: 'EdDSA', EdDSA: 'Ed25519' }
-
-export interface Environment {
-  transport: Transport
-  timeout: number
-  log: Logger
-}
 
 /** One client at one provider: its settings, and what has been learnt from the network. */
 export class Provider {
@@ -59,7 +54,10 @@ export class Provider {
   #firstTry?: Promise<this>
   #tried = false
 
-  constructor(config: ProviderConfig, { transport, timeout, log }: Environment) {
+  constructor(
+    config: ProviderConfig,
+    { transport, timeout, log }: Pick<Services, 'transport' | 'timeout' | 'log'>
+  ) {
     this.name = config.name
     this.id = config.id
     this.config = config

@@ -1,11 +1,12 @@
 import type { Awaitable, ProviderSettings } from '../../types/index.js'
-import type { CoreOptions } from '../config/options.js'
+import type { ServiceOptions } from '../config/options.js'
 import { isProviderName } from '../config/provider-config.js'
 import { configError, hasCode, OAuth2Error } from '../util/errors.js'
 import { andThen, ignore } from '../util/awaitable.js'
 import { quote } from '../util/text.js'
 import { delay, within } from '../util/time.js'
-import type { Environment, Provider } from './provider.js'
+import type { Services } from '../services.js'
+import type { Provider } from './provider.js'
 import { Resolver } from './resolver.js'
 import { logWarnings } from './warnings.js'
 
@@ -27,14 +28,14 @@ export class Registry {
   readonly settings: Record<string, ProviderSettings> = {}
   readonly #listed = new Map<string, Provider>()
   readonly #retries = new Map<Provider, NodeJS.Timeout>()
-  readonly #environment: Environment
+  readonly #services: Services
   readonly #resolver?: Resolver
   readonly #parent?: Registry
   #closed = false
 
-  constructor(options: CoreOptions, environment: Environment, parent?: Registry) {
-    this.#environment = environment
-    this.#resolver = options.resolve_provider && new Resolver(options, environment)
+  constructor(options: ServiceOptions, services: Services, parent?: Registry) {
+    this.#services = services
+    this.#resolver = options.resolve_provider && new Resolver(options, services)
     this.#parent = parent
     for (const provider of parent?.listed() ?? []) provider.exposeIn(this.settings)
   }
@@ -108,7 +109,7 @@ export class Registry {
   refuse(name: unknown): never {
     const message = `There is no provider ${quote(typeof name === 'string' ? name : typeof name)}.`
     const known = Object.keys(this.settings).join(', ') || 'none'
-    this.#environment.log.warn({}, `${message} Known: ${known}.`)
+    this.#services.log.warn({}, `${message} Known: ${known}.`)
     throw new OAuth2Error('OAUTH2_UNKNOWN_PROVIDER', message)
   }
 
@@ -128,7 +129,7 @@ export class Registry {
   /** A wrong setting stops the boot. An outage or a slow provider does not. */
   async #discoverAtBoot(providers: Provider[]): Promise<void> {
     // On a slow machine, loading the transport would use up the wait.
-    if (providers.length > 0) await this.#environment.transport.load?.()
+    if (providers.length > 0) await this.#services.transport.load?.()
     const attempts = providers.map(async provider => {
       try {
         await this.#discover(provider)

@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Awaitable } from '../../types/index.js'
-import type { CoreOptions } from '../config/options.js'
+import type { ServiceOptions } from '../config/options.js'
 import { loadProviderConfig } from '../config/provider-config.js'
 import { configError, OAuth2Error, safeCause } from '../util/errors.js'
 import { ExpiringMap } from '../util/expiring-map.js'
 import { isObject } from '../util/json.js'
 import { now, within } from '../util/time.js'
-import { Provider, type Environment } from './provider.js'
+import type { Services } from '../services.js'
+import { Provider } from './provider.js'
 import { logWarnings } from './warnings.js'
 
 /** Seconds for which an unused provider keeps its discovery document and keys. */
@@ -19,15 +20,15 @@ const GRACE = 30
 
 /** The providers that `resolve_provider` gives. An unknown name leaves nothing behind. */
 export class Resolver {
-  readonly #resolve: NonNullable<CoreOptions['resolve_provider']>
-  readonly #environment: Environment
+  readonly #resolve: NonNullable<ServiceOptions['resolve_provider']>
+  readonly #services: Services
   readonly #maxAge: number
   readonly #known: ExpiringMap<{ provider: Provider; fresh_until: number }>
   readonly #pending = new Map<string, Promise<Provider | undefined>>()
 
-  constructor({ resolve_provider, resolve_cache }: CoreOptions, environment: Environment) {
+  constructor({ resolve_provider, resolve_cache }: ServiceOptions, services: Services) {
     this.#resolve = resolve_provider!
-    this.#environment = environment
+    this.#services = services
     this.#maxAge = resolve_cache?.max_age ?? 60
     this.#known = new ExpiringMap(resolve_cache?.max ?? 10_000)
   }
@@ -88,13 +89,13 @@ export class Resolver {
     // Compared as read, since the app may have changed its own object in place.
     if (known?.id === config.id && isDeepStrictEqual(known.config.own, config.own)) return known
 
-    const provider = new Provider(config, this.#environment)
+    const provider = new Provider(config, this.#services)
     logWarnings(provider, true)
     return provider
   }
 
   async #askApp(name: string): Promise<unknown> {
-    const { timeout } = this.#environment
+    const { timeout } = this.#services
     const tooLate = (): Error => new Error(`no answer within ${timeout} s`)
     try {
       return await within(timeout, Promise.resolve(this.#resolve(name)), tooLate)

@@ -5,7 +5,7 @@ import type { Provider } from '../registry/provider.js'
 import { SealedEntry } from '../stores/sealed-entry.js'
 import { quote } from '../util/text.js'
 import { now } from '../util/time.js'
-import type { SignIn } from './sign-in.js'
+import type { SignIn } from '../sign-in/sign-in.js'
 
 const algorithmEntry = ({ id }: Provider): SealedEntry<string> => new SealedEntry('alg', id)
 

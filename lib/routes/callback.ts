@@ -2,28 +2,28 @@ import type { Identity, Tokens } from '../../types/index.js'
 import { stateError } from '../flows/callback.js'
 import { profile } from '../flows/profile.js'
 import type { Provider } from '../registry/provider.js'
-import type { PendingLogin } from '../login/sealed-login.js'
+import type { StartedLogin } from '../login/login-record.js'
 import type { LoginDetails } from '../sessions/login.js'
-import { connect, keepsTokens } from '../users/keep-tokens.js'
+import { connect, keepsTokens } from '../sign-in/keep-tokens.js'
 import { identifyLogin, type Identified } from '../users/identify.js'
 import { authenticatedAt, loginIdentity } from '../users/login-identity.js'
 import { configError, hasCode } from '../util/errors.js'
 import { callbackParams, finishLogin } from '../login/finish-login.js'
-import { findLogin, isSpent } from '../login/pending-logins.js'
+import { findLogin, isSpent } from '../login/started-logins.js'
 import type { RequestContext } from '../web/request-context.js'
 import { digest } from '../util/crypto.js'
 import { hasScope } from '../util/scope.js'
 import { quote } from '../util/text.js'
 import { pathOf, underBase, withoutQuery } from '../util/url.js'
-import { runHandler, unsentReply } from './app-handler.js'
-import { attemptAt, attempts } from './attempt.js'
+import { runHandler, unsentReply } from '../sign-in/app-handler.js'
+import { attemptAt, attempts } from '../sign-in/attempt.js'
 import { rememberAlgorithm } from './backchannel.js'
-import { askToConfirm, CONFIRMED, isNewToSession, takeConfirmation } from './confirm.js'
+import { askToConfirm, CONFIRMED, isNewToSession, takeConfirmation } from '../sign-in/confirm.js'
 import { countAttempt } from '../login/loop-counter.js'
-import { userToLink } from './linking.js'
-import { sendBack } from './send-back.js'
-import type { SignIn } from './sign-in.js'
-import { signedIn } from './signed-in-user.js'
+import { userToLink } from '../sign-in/linking.js'
+import { sendBack } from '../sign-in/send-back.js'
+import type { SignIn } from '../sign-in/sign-in.js'
+import { signedIn } from '../sign-in/current-login.js'
 import { reloadsForStrictCookie } from './strict-cookie.js'
 
 type FinishedLogin = Awaited<ReturnType<typeof finishLogin>>
@@ -48,7 +48,7 @@ export async function callbackRoute(
 
   const finished = await finishOnce(signIn, context, provider, params)
   if (finished === undefined) return
-  const { tokens, pending } = finished
+  const { tokens, started: pending } = finished
   const { extra } = pending.record
   const login = await identify(signIn, context, provider, tokens, pending)
   const { identity } = login
@@ -147,7 +147,7 @@ async function identify(
   { request }: RequestContext,
   provider: Provider,
   tokens: Tokens,
-  { record }: PendingLogin
+  { record }: StartedLogin
 ): Promise<Identified> {
   const account = loginIdentity(provider, await profile(provider, tokens), tokens, record.scope)
   const current = await userToLink(signIn, request, provider, record)
@@ -157,7 +157,7 @@ async function identify(
 /** What a session keeps of a login, beside its identity and its tokens. */
 function detailsOf(
   provider: Provider,
-  { record, state }: PendingLogin,
+  { record, state }: StartedLogin,
   tokens: Tokens
 ): Omit<LoginDetails, 'identity'> {
   return {

@@ -6,17 +6,17 @@ import { wantsJson } from '../web/fetch-metadata.js'
 import { noteRelay } from '../web/arrival.js'
 import { callbackParams } from '../login/finish-login.js'
 import type { RequestContext } from '../web/request-context.js'
-import type { PendingLogin } from '../login/sealed-login.js'
-import { runHandler, unsentReply } from './app-handler.js'
-import { attemptAt, attempts, type Attempt } from './attempt.js'
+import type { StartedLogin } from '../login/login-record.js'
+import { runHandler, unsentReply } from '../sign-in/app-handler.js'
+import { attemptAt, attempts, type Attempt } from '../sign-in/attempt.js'
 import { closeRequest } from '../web/open-routes.js'
-import { sendErrorPage } from './pages.js'
+import { sendErrorPage } from '../sign-in/pages.js'
 import { logFailure, publicError } from '../web/public-error.js'
 import { returnTarget } from '../web/return-to.js'
 import { countAttempt } from '../login/loop-counter.js'
-import { NO_LINK, noLinkParams, returnToIn, stepUpParams } from './launch-query.js'
-import { sendBack } from './send-back.js'
-import type { SignIn } from './sign-in.js'
+import { NO_LINK, noLinkParams, returnToIn, stepUpParams } from '../sign-in/launch-query.js'
+import { sendBack } from '../sign-in/send-back.js'
+import type { SignIn } from '../sign-in/sign-in.js'
 
 /**
  * A failure on a built-in route goes to `on_error`, and then to the error page.
@@ -53,7 +53,7 @@ async function answeredByApp(
   signIn: SignIn,
   context: RequestContext,
   error: Error,
-  login?: PendingLogin
+  login?: StartedLogin
 ): Promise<boolean> {
   const { request, reply } = context
   const { on_error } = signIn.settings
@@ -85,7 +85,7 @@ function retryUrl(
   signIn: SignIn,
   context: RequestContext,
   { name, settings }: Provider,
-  login: PendingLogin | undefined
+  login: StartedLogin | undefined
 ): string {
   const params = callbackParams(context)
   const started = login?.record.extra

@@ -7,7 +7,7 @@ import { inProduction } from '../util/production.js'
 import { quote } from '../util/text.js'
 import { statusOf } from '../web/public-error.js'
 import type { RequestContext } from '../web/request-context.js'
-import type { SignIn } from './sign-in.js'
+import type { SignIn } from '../sign-in/sign-in.js'
 
 /** The answer holds nothing to read or to click, so any page may frame it. */
 const FRAME_HEADERS = {

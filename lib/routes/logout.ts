@@ -13,11 +13,11 @@ import { endGrant } from '../tokens/stored-tokens.js'
 import { quote } from '../util/text.js'
 import { underBase } from '../util/url.js'
 import { resetAttempts } from '../login/loop-counter.js'
-import type { SessionLogin } from '../sessions/sessions.js'
-import { sendSignOutPage } from './pages.js'
-import { tokensOfSameLogin } from '../users/keep-tokens.js'
+import type { SessionLogin } from '../sign-in/browser-session.js'
+import { sendSignOutPage } from '../sign-in/pages.js'
+import { tokensOfSameLogin } from '../sign-in/keep-tokens.js'
 import type { WebApp } from '../web/web-app.js'
-import type { SignIn } from './sign-in.js'
+import type { SignIn } from '../sign-in/sign-in.js'
 
 const OPTIONS = { ...LOGOUT_OPTIONS, await_revocation: flag }
 

@@ -12,11 +12,11 @@ import { backchannelLogout } from './backchannel.js'
 import { callbackRoute } from './callback.js'
 import { handleBackchannelError, handleError } from './error-handler.js'
 import { frontchannelRoute, handleFrontchannelError } from './frontchannel.js'
-import { launchRoute } from './launch.js'
+import { launchRoute } from '../sign-in/launch.js'
 import { logoutRoute } from './logout.js'
 import { claimPath, warnOfStrayLogins, type PathOption } from './provider-paths.js'
-import { signInPageRoute } from './sign-in-page.js'
-import type { SignIn } from './sign-in.js'
+import { signInPageRoute } from '../sign-in/sign-in-page.js'
+import type { SignIn } from '../sign-in/sign-in.js'
 
 type Route = (signIn: SignIn, context: RequestContext) => Promise<unknown>
 type ProviderRoute = (signIn: SignIn, context: RequestContext, provider: Provider) => Promise<void>

@@ -8,9 +8,9 @@ import { isBrowserNavigation, isFromOtherSite } from '../web/fetch-metadata.js'
 import { isFormPost } from '../web/forms.js'
 import { fitsInHeaders, replaceRedirect } from '../web/onward-page.js'
 import type { RequestContext } from '../web/request-context.js'
-import { linkableSessions } from './linking.js'
-import type { SignIn } from './sign-in.js'
-import { signedIn } from './signed-in-user.js'
+import { linkableSessions } from '../sign-in/linking.js'
+import type { SignIn } from '../sign-in/sign-in.js'
+import { signedIn } from '../sign-in/current-login.js'
 
 /* The calls of `reply.oauth2` from which an app builds sign-in routes of its own. */
 

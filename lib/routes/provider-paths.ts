@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify'
 import type { Provider } from '../registry/provider.js'
 import { configError } from '../util/errors.js'
 import { isHttp, parseUrl, pathOf } from '../util/url.js'
-import type { SignIn } from './sign-in.js'
+import type { SignIn } from '../sign-in/sign-in.js'
 
 /* The paths at which a provider's login starts and ends, from the app's root. */
 

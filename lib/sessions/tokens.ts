@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Claims, Tokens } from '../../types/index.js'
 import { SealedEntry, type StoreEntry } from '../stores/sealed-entry.js'
-import type { StoredGrant } from '../tokens/stored-tokens.js'
+import type { TokenRecord } from '../tokens/stored-tokens.js'
 import { parseJson } from '../util/json.js'
 import type { SessionLogin } from './login.js'
 import type { SessionRecords } from './records.js'
@@ -46,7 +46,7 @@ export function grantOf(
   records: SessionRecords,
   { keys, secrets }: Session,
   login: SessionLogin
-): StoredGrant | undefined {
+): TokenRecord | undefined {
   if (login.tokens_key === undefined) return undefined
   return {
     entry: tokensEntry(tokenSecretsOf(secrets, keys)[login.id]!),

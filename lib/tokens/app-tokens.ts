@@ -7,7 +7,7 @@ import { now } from '../util/time.js'
 import { catchUp } from './catch-up.js'
 import { isDue, isValid, works } from './expiry.js'
 import { cannotRefresh, type TokenGetter } from './getter.js'
-import type { RenewalServices } from './services.js'
+import type { Services } from '../services.js'
 import { markAsCopied } from './trail.js'
 
 /** The least seconds between two early renewals. */
@@ -23,7 +23,7 @@ interface AppTokensOptions {
  * where a visitor can change it, and the client secret would go there.
  */
 export function appTokens(
-  services: RenewalServices,
+  services: Services,
   given: Partial<Tokens>,
   { on_refresh, host }: AppTokensOptions
 ): TokenGetter {

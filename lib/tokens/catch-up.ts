@@ -4,7 +4,7 @@ import type { Provider } from '../registry/provider.js'
 import { isDue, works } from './expiry.js'
 import { refreshGrant, type RefreshContext } from './refresh-grant.js'
 import type { Renewed } from './renewals.js'
-import type { TokenServices } from './services.js'
+import type { Services } from '../services.js'
 import { TRAIL_TTL, trailEntry } from './trail.js'
 
 interface CatchUpOptions extends RefreshContext {
@@ -20,7 +20,7 @@ interface CaughtUp extends Pick<Renewed, 'tokens' | 'unsaved'> {
 
 /** Renews one copy of a grant: follows the trail, and refreshes only at its end. */
 export async function catchUp(
-  { store, renewals }: Pick<TokenServices, 'store' | 'renewals'>,
+  { store, renewals }: Services,
   provider: Provider,
   start: Partial<Tokens>,
   { rejected, host, backs_off, adopt = found => found }: CatchUpOptions

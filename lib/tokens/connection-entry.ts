@@ -2,7 +2,7 @@ import type { Profile, Tokens } from '../../types/index.js'
 import type { Provider } from '../registry/provider.js'
 import { aesGcmDecrypt, aesGcmEncrypt, digest, hkdf } from '../util/crypto.js'
 import { OAuth2Error } from '../util/errors.js'
-import type { StoredGrant } from './stored-tokens.js'
+import type { TokenRecord } from './stored-tokens.js'
 
 const PREFIX = '1.'
 /** A use is written down at most this often, in seconds. */
@@ -50,7 +50,7 @@ export class ConnectionEntry {
   }
 
   /** The record as a refresh sees it: the tokens change, and the rest stays. */
-  asGrant(): StoredGrant {
+  asGrant(): TokenRecord {
     return {
       entry: {
         key: this.key,

@@ -13,19 +13,18 @@ import {
 } from './connection-entry.js'
 import { addToIndex, readIndex, removeFromIndex } from './connection-index.js'
 import { issuingHost } from './getter.js'
-import type { TokenServices } from './services.js'
-import { renewIfDue, type StoredGrant } from './stored-tokens.js'
+import type { Services } from '../services.js'
+import { renewIfDue, type TokenRecord } from './stored-tokens.js'
 
 /*
  * Under `keep_tokens` a login's tokens belong to the user. Every write takes the lock of the
  * refresh, so none can put a spent refresh token back.
  */
 
-type Services = Omit<TokenServices, 'registry'>
 type UserId = string | number
 type NewConnection = Omit<ConnectionRecord, 'used_at'>
 
-export function requireSecret({ secrets }: Pick<Services, 'secrets'>, provider?: string): void {
+export function requireSecret({ secrets }: Services, provider?: string): void {
   if (secrets.length > 0) return
   throw configError('connections are encrypted under the option "secret"; set it.', provider)
 }
@@ -103,7 +102,7 @@ export async function connectionTokens(
   return renewIfDue(services, provider, entry.asGrant(), opened.record.tokens, rejected)
 }
 
-export function connectionGrant(services: Services, provider: Provider, user: UserId): StoredGrant {
+export function connectionGrant(services: Services, provider: Provider, user: UserId): TokenRecord {
   return entryOf(services, provider, user).asGrant()
 }
 
@@ -140,10 +139,7 @@ async function noteUse(
 }
 
 /** Only those at a provider that is still the same client of the same server. */
-export async function listConnections(
-  services: TokenServices,
-  user: UserId
-): Promise<Connection[]> {
+export async function listConnections(services: Services, user: UserId): Promise<Connection[]> {
   requireSecret(services)
   const found: Connection[] = []
   for (const { name, id } of await readIndex(services.store, String(user))) {

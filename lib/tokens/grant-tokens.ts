@@ -10,7 +10,7 @@ import { listOf } from '../util/json.js'
 import { now } from '../util/time.js'
 import { isDue, works } from './expiry.js'
 import type { TokenGetter } from './getter.js'
-import type { TokenServices } from './services.js'
+import type { Services } from '../services.js'
 
 /** How long a token of unknown lifetime is shared. */
 const UNKNOWN_LIFE = 3600
@@ -27,7 +27,7 @@ const caches = new WeakMap<Provider, ExpiringMap<Cached>>()
 
 /** Tokens from a grant that can be run again, renewed in the background. */
 export function grantTokens(
-  { renewals, background, secrets }: Omit<TokenServices, 'registry' | 'store'>,
+  { renewals, background, secrets }: Services,
   grant: Grant
 ): TokenGetter {
   const request = fingerprint(grant)

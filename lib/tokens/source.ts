@@ -2,7 +2,7 @@ import type { Tokens, TokenSource } from '../../types/index.js'
 import { readGrant } from '../flows/grants.js'
 import type { Provider } from '../registry/provider.js'
 import { func, host, object, readOptions } from '../config/readers.js'
-import type { TokenServices } from './services.js'
+import type { Services } from '../services.js'
 import { configError } from '../util/errors.js'
 import { isObject, type JsonObject } from '../util/json.js'
 import { authorizedFetch } from './authorized-fetch.js'
@@ -15,11 +15,11 @@ import type { TokenGetter } from './getter.js'
 const MAX_SECONDS = 1e11
 const APP_TOKENS = { tokens: object, on_refresh: func<(tokens: Tokens) => unknown>(), host }
 
-export function tokenSource(services: TokenServices, name: string, from: unknown): TokenSource {
+export function tokenSource(services: Services, name: string, from: unknown): TokenSource {
   return sourceOf(services, name, getterFor(services, name, isObject(from) ? from : {}))
 }
 
-function getterFor(services: TokenServices, name: string, from: JsonObject): TokenGetter {
+function getterFor(services: Services, name: string, from: JsonObject): TokenGetter {
   const { grant, ...params } = from
   if (grant !== undefined && from.tokens === undefined) {
     return grantTokens(services, readGrant(name, grant, params))
@@ -80,7 +80,7 @@ function readTokens(provider: string, given: JsonObject): Partial<Tokens> {
 
 /** The provider is looked up at each use, so a changed or removed one takes effect. */
 export function sourceOf(
-  { registry }: Pick<TokenServices, 'registry'>,
+  { registry }: Services,
   name: string,
   getTokens: TokenGetter
 ): TokenSource {

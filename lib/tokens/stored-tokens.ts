@@ -10,11 +10,11 @@ import { catchUp } from './catch-up.js'
 import { isDue, isValid, works } from './expiry.js'
 import { cannotRefresh, issuingHost } from './getter.js'
 import { refreshGrant } from './refresh-grant.js'
-import type { RenewalServices } from './services.js'
+import type { Services } from '../services.js'
 import { deleteTrail, extendTrail, takeSuccessor } from './trail.js'
 
 /** A user's tokens in the store: a session's, a connection's or a saved login's. */
-export interface StoredGrant {
+export interface TokenRecord {
   entry: StoreEntry<Tokens>
   ttl: () => number
   /** The app was never handed these tokens to keep, so a refresh leaves no trail. */
@@ -25,9 +25,9 @@ export interface StoredGrant {
 
 /** Reads the store at each call, so that a logout anywhere takes effect at once. */
 export async function storedTokens(
-  services: RenewalServices,
+  services: Services,
   provider: Provider,
-  grant: StoredGrant,
+  grant: TokenRecord,
   rejected?: Tokens
 ): Promise<Tokens> {
   const current = await readTokens(services.store, provider, grant)
@@ -36,9 +36,9 @@ export async function storedTokens(
 
 /** Renews in the foreground: a request or a command may be the process's last work. */
 export async function renewIfDue(
-  services: RenewalServices,
+  services: Services,
   provider: Provider,
-  grant: StoredGrant,
+  grant: TokenRecord,
   current: Tokens,
   rejected: Tokens | undefined
 ): Promise<Tokens> {
@@ -63,9 +63,9 @@ export async function renewIfDue(
 
 /** Refreshes although the access token is good. `undefined` where there is no refresh token. */
 export async function refreshNow(
-  services: RenewalServices,
+  services: Services,
   provider: Provider,
-  grant: StoredGrant
+  grant: TokenRecord
 ): Promise<Tokens | undefined> {
   const current = await readTokens(services.store, provider, grant)
   if (refreshCredential(provider, current) === undefined) return undefined
@@ -74,9 +74,9 @@ export async function refreshNow(
 
 /** A refresh: once for all callers and processes, and saved before anyone uses it. */
 async function refresh(
-  services: RenewalServices,
+  services: Services,
   provider: Provider,
-  grant: StoredGrant,
+  grant: TokenRecord,
   current: Tokens,
   rejected: Tokens | undefined
 ): Promise<Tokens> {
@@ -109,9 +109,9 @@ async function refresh(
 
 /** Where a job may hold a copy, the two meet on the trail. */
 async function trade(
-  services: RenewalServices,
+  services: Services,
   provider: Provider,
-  { entry, is_only_copy }: StoredGrant,
+  { entry, is_only_copy }: TokenRecord,
   stored: Tokens,
   rejected: Tokens | undefined
 ): Promise<Tokens> {
@@ -142,7 +142,7 @@ function loginEnded({ name }: Provider): Error {
 async function readTokens(
   store: Store,
   provider: Provider,
-  { entry }: StoredGrant
+  { entry }: TokenRecord
 ): Promise<Tokens> {
   const tokens = entry.decode(await store.get(entry.key))
   if (tokens === undefined) throw loginEnded(provider)
@@ -150,7 +150,7 @@ async function readTokens(
 }
 
 /** A new login may have taken the entry while the provider was refusing the old one. */
-async function deleteIfStill(store: Store, { entry }: StoredGrant, dead: Tokens): Promise<void> {
+async function deleteIfStill(store: Store, { entry }: TokenRecord, dead: Tokens): Promise<void> {
   const text = await store.get(entry.key)
   if (entry.decode(text)?.access_token !== dead.access_token) return
   await store.swap(entry.key, text, undefined, 0)
@@ -160,7 +160,7 @@ async function deleteIfStill(store: Store, { entry }: StoredGrant, dead: Tokens)
 async function endIfLoggedOut(
   store: Store,
   provider: Provider,
-  { entry, wasReplaced }: StoredGrant,
+  { entry, wasReplaced }: TokenRecord,
   tokens: Tokens
 ): Promise<void> {
   if ((await store.get(entry.key)) !== undefined) return

@@ -1,11 +1,7 @@
 import type { FastifyRequest } from 'fastify'
-import type { Logger, Store } from '../../types/index.js'
+import type { Logger } from '../../types/index.js'
 import { baseUrl } from '../config/options.js'
-import type { Transport } from '../http/types.js'
-import type { Registry } from '../registry/registry.js'
-import type { Renewals } from '../tokens/renewals.js'
-import type { TokenServices } from '../tokens/services.js'
-import type { Background } from '../util/background.js'
+import { Services } from '../services.js'
 import { configError, OAuth2Error } from '../util/errors.js'
 import { quote } from '../util/text.js'
 import { isHost, withoutQuery } from '../util/url.js'
@@ -14,27 +10,8 @@ import type { PluginSettings } from './options.js'
 /** For a WebSocket handshake, some proxies send `wss` or `ws` in X-Forwarded-Proto. */
 const SECURE_PROTOCOL = /^(?:https|wss)$/i
 
-/** What the code that handles requests works with. */
-export interface WebServices extends TokenServices {
-  readonly transport: Transport
-  readonly log: Logger
-  readonly timeout: number
-  readonly login_max_age: number
-  readonly hasMemoryStore: boolean
-}
-
-/** One registration of the plugin, and the address that browsers know it by. */
-export class WebApp implements WebServices {
-  readonly registry: Registry
-  readonly store: Store
-  readonly renewals: Renewals
-  readonly background: Background
-  readonly secrets: readonly string[]
-  readonly transport: Transport
-  readonly log: Logger
-  readonly timeout: number
-  readonly login_max_age: number
-  readonly hasMemoryStore: boolean
+/** The services of one registration of the plugin, and the address that browsers know it by. */
+export class WebApp extends Services {
   readonly options: PluginSettings
   /** `base_url`, where that is the same for every request. */
   readonly fixedBase?: string
@@ -45,17 +22,8 @@ export class WebApp implements WebServices {
   /** Every guarded request needs the base, and parsing a URL each time would show. */
   #last = { given: '', base: '' }
 
-  constructor(services: WebServices, options: PluginSettings) {
-    this.registry = services.registry
-    this.store = services.store
-    this.renewals = services.renewals
-    this.background = services.background
-    this.secrets = services.secrets
-    this.transport = services.transport
-    this.log = services.log
-    this.timeout = services.timeout
-    this.login_max_age = services.login_max_age
-    this.hasMemoryStore = services.hasMemoryStore
+  constructor(options: PluginSettings, log: Logger, outer?: WebApp) {
+    super({ ...options, base_url: undefined }, log, outer)
     this.options = options
     this.isFramed = options.session !== false && options.session?.cookie?.partitioned === true
     this.fixedBase = typeof options.base_url === 'string' ? options.base_url : undefined

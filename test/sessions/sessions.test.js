@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import oauth2 from 'fastify-oauth2-connect'
 import { memoryStore } from 'fastify-oauth2-connect/stores'
-import { cookiesNamed } from '../../dist/lib/sessions/session-cookie.js'
+import { cookiesNamed } from '../../dist/lib/sign-in/session-cookie.js'
 import { buildApp, clock } from '../support/app.js'
 import { eventually } from '../support/net.js'
 import { scriptedProvider } from '../support/scripted-provider.js'

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { coreOf } from '../../dist/lib/core.js'
+import { servicesOf as coreOf } from '../../dist/lib/services.js'
 import { createOAuth2 } from '../../dist/lib/create.js'
 import { saveConnection } from '../../dist/lib/tokens/connections.js'
 import { buildClient, clock } from '../support/app.js'

@@ -1,6 +1,6 @@
 import type { Logger } from '../../../types/index.js'
 import { clientApi } from '../../api.js'
-import { Core } from '../../core.js'
+import { Services } from '../../services.js'
 import { Provider } from '../../registry/provider.js'
 import { logWarnings } from '../../registry/warnings.js'
 import { ignore } from '../../util/awaitable.js'
@@ -23,28 +23,35 @@ const LOGIN_MAX_AGE = 300
 export async function check(request: CheckRequest, terminal: TerminalOptions): Promise<Report> {
   const findings = new Findings()
   const { proxy, timeout } = request
-  const core = new Core({ proxy, timeout, login_max_age: LOGIN_MAX_AGE }, loggerFor(findings))
+  const services = new Services(
+    { proxy, timeout, login_max_age: LOGIN_MAX_AGE },
+    loggerFor(findings)
+  )
   try {
-    await runChecks(findings, core, request, terminal)
+    await runChecks(findings, services, request, terminal)
   } catch (error) {
     if (!(error instanceof OAuth2Error)) throw error
     findings.problem('settings', error, settingsAdvice(error))
   } finally {
-    await core.close()
+    await services.close()
   }
   return findings.report()
 }
 
 async function runChecks(
   findings: Findings,
-  core: Core,
+  services: Services,
   request: CheckRequest,
   terminal: TerminalOptions
 ): Promise<void> {
   const { config, has_key } = await loadConfig(findings, request)
   const clock = new ClockWatch()
-  const { timeout, log } = core
-  const provider = new Provider(config, { transport: clock.watch(core.transport), timeout, log })
+  const { timeout, log } = services
+  const provider = new Provider(config, {
+    transport: clock.watch(services.transport),
+    timeout,
+    log
+  })
   findings.hide(await provider.secret())
   const callback = callbackOf(provider, request)
   findings.facts.callback = callback
@@ -61,8 +68,8 @@ async function runChecks(
   checkClock(findings, provider.settings, clock.difference)
 
   if (!request.login || findings.hasProblems) return
-  await core.registry.add([provider])
-  const oauth2 = clientApi(core, undefined)
+  await services.registry.add([provider])
+  const oauth2 = clientApi(services, undefined)
   await checkLogin(findings, oauth2, provider, { ...terminal, callback, port: request.port })
 }
 

@@ -5,7 +5,7 @@ import type { StartOptions } from '../login/start-login.js'
 import type { Provider } from '../registry/provider.js'
 import { digest } from '../util/crypto.js'
 import type { SignIn } from './sign-in.js'
-import { currentSession, pickLogin } from './signed-in-user.js'
+import { currentSession, pickLogin } from './current-login.js'
 
 /*
  * When `resolve_user` gets `current` at a callback. An app links the new account to that user for

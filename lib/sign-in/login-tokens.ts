@@ -1,9 +1,9 @@
 import type { Provider } from '../registry/provider.js'
 import { connectionGrant, readConnection } from '../tokens/connections.js'
 import { withLock } from '../tokens/lock.js'
-import type { StoredGrant } from '../tokens/stored-tokens.js'
+import type { TokenRecord } from '../tokens/stored-tokens.js'
 import type { WebApp } from '../web/web-app.js'
-import type { Session, SessionLogin, Sessions } from './sessions.js'
+import type { Session, SessionLogin, Sessions } from './browser-session.js'
 
 /** The sessions of one registration, with its options. */
 export interface SessionServices {
@@ -25,7 +25,7 @@ export function sessionGrant(
   { webApp, sessions }: SessionServices,
   session: Session,
   login: SessionLogin
-): StoredGrant | undefined {
+): TokenRecord | undefined {
   const grant = sessions.grantOf(session, login)
   if (grant === undefined) return undefined
   // These two are how an app gets a copy of the tokens.
@@ -40,7 +40,7 @@ export async function loginGrant(
   provider: Provider,
   session: Session,
   login: SessionLogin
-): Promise<StoredGrant | undefined> {
+): Promise<TokenRecord | undefined> {
   const own = sessionGrant(services, session, login)
   const { user, profile } = login.identity
   if (own !== undefined || user === undefined) return own

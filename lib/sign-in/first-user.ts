@@ -1,14 +1,14 @@
 import type { FastifyRequest } from 'fastify'
 import type { Tokens } from '../../types/index.js'
 import type { Provider } from '../registry/provider.js'
-import { storedTokens, type StoredGrant } from '../tokens/stored-tokens.js'
+import { storedTokens, type TokenRecord } from '../tokens/stored-tokens.js'
 import { identifyLogin, type Identified } from '../users/identify.js'
 import type { WebApp } from '../web/web-app.js'
-import type { Answers } from './changes.js'
-import { loginGrant, withLoginLock, type SessionServices } from './login-grant.js'
+import type { Answers } from '../sessions/changes.js'
+import { loginGrant, withLoginLock, type SessionServices } from './login-tokens.js'
 import { countingProvider } from './login-provider.js'
 import { isRefusal } from './renew-login.js'
-import { isLive, type Session, type SessionLogin } from './sessions.js'
+import { isLive, type Session, type SessionLogin } from './browser-session.js'
 
 /* A session from before `resolve_user` or `roles_from` was set gets both at its first read. */
 
@@ -70,7 +70,7 @@ async function identify(
 async function bestTokens(
   webApp: WebApp,
   provider: Provider,
-  grant: StoredGrant
+  grant: TokenRecord
 ): Promise<Tokens | undefined> {
   try {
     return await storedTokens(webApp, provider, grant)

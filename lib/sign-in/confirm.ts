@@ -3,7 +3,7 @@ import type { RequestContext } from '../web/request-context.js'
 import { digest, randomText, sameText } from '../util/crypto.js'
 import { sendConfirmPage } from './pages.js'
 import type { SignIn } from './sign-in.js'
-import { pickLogin } from './signed-in-user.js'
+import { pickLogin } from './current-login.js'
 
 /*
  * A login at a new provider joins the session and becomes its identity, and a provider may

@@ -2,9 +2,9 @@ import type { FastifyRequest } from 'fastify'
 import type { Awaitable } from '../../types/index.js'
 import { andThen } from '../util/awaitable.js'
 import { addUserAndRoles, lacksUserOrRoles } from './first-user.js'
-import type { SessionServices } from './login-grant.js'
+import type { SessionServices } from './login-tokens.js'
 import { Revalidation } from './revalidation.js'
-import type { Session } from './sessions.js'
+import type { Session } from './browser-session.js'
 
 /** Sessions as guards and apps get them: with their user, and revalidated where that is due. */
 export class CurrentSessions {

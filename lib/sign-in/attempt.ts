@@ -1,12 +1,12 @@
 import type { Provider } from '../registry/provider.js'
-import { findLogin } from '../login/pending-logins.js'
+import { findLogin } from '../login/started-logins.js'
 import type { RequestContext } from '../web/request-context.js'
-import type { PendingLogin } from '../login/sealed-login.js'
+import type { StartedLogin } from '../login/login-record.js'
 
 export interface Attempt {
   provider: Provider
   /** The login that a callback names. Finishing it may delete its cookie, so it is noted here. */
-  login?: PendingLogin
+  login?: StartedLogin
 }
 
 /** What each request to a built-in route was doing, so that the error page can offer it again. */

@@ -1,7 +1,7 @@
 import { tenantProblem } from '../registry/issuer.js'
 import type { Provider } from '../registry/provider.js'
 import type { Registry } from '../registry/registry.js'
-import type { SessionLogin } from './sessions.js'
+import type { SessionLogin } from './browser-session.js'
 
 /** Whether the provider is the one that the login was made at, and still admits its tenant. */
 export function stillCounts(

@@ -3,10 +3,10 @@ import type { Identified } from '../users/identify.js'
 import { hasCode, messageOf, OAuth2Error } from '../util/errors.js'
 import { ExpiringMap } from '../util/expiring-map.js'
 import { now } from '../util/time.js'
-import { loginGrant, withLoginLock, type SessionServices } from './login-grant.js'
+import { loginGrant, withLoginLock, type SessionServices } from './login-tokens.js'
 import { countingProvider } from './login-provider.js'
 import { isRefusal, renewLogin } from './renew-login.js'
-import { isLive, type Session, type SessionLogin } from './sessions.js'
+import { isLive, type Session, type SessionLogin } from './browser-session.js'
 
 /** Seconds without asking again: about one login, at one provider, and the most it may demand. */
 const PAUSE = { login: 30, provider: 10, demanded: 300 }

@@ -1,31 +1,35 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Awaitable, Logger, SessionEntry, Store, Tokens } from '../../types/index.js'
 import { LIMITS } from '../util/limits.js'
-import type { StoredGrant } from '../tokens/stored-tokens.js'
+import type { TokenRecord } from '../tokens/stored-tokens.js'
 import { andThen } from '../util/awaitable.js'
 import type { Background } from '../util/background.js'
 import { now } from '../util/time.js'
-import { addLogin } from './add-login.js'
+import { addLogin } from '../sessions/add-login.js'
 import {
   withAnswers,
   withLoginChanged,
   withLoginEnded,
   type Answers,
   type LoginChanges
-} from './changes.js'
-import { SessionDirectory } from './directory.js'
-import { keysIn, SessionFinder } from './finder.js'
-import { isFormat1 } from './format-1.js'
-import { toEntry } from './list-and-end.js'
-import { logOut, type EndedLogin } from './log-out.js'
-import type { LoginDetails, SessionLogin } from './login.js'
-import { endSessionsAt, type LoginProvider, type ProviderLogout } from './provider-logout.js'
-import { SessionRecords, type Change, type Lifetimes } from './records.js'
+} from '../sessions/changes.js'
+import { SessionDirectory } from '../sessions/directory.js'
+import { keysIn, SessionFinder } from '../sessions/finder.js'
+import { isFormat1 } from '../sessions/format-1.js'
+import { toEntry } from '../sessions/list-and-end.js'
+import { logOut, type EndedLogin } from '../sessions/log-out.js'
+import type { LoginDetails, SessionLogin } from '../sessions/login.js'
+import {
+  endSessionsAt,
+  type LoginProvider,
+  type ProviderLogout
+} from '../sessions/provider-logout.js'
+import { SessionRecords, type Change, type Lifetimes } from '../sessions/records.js'
 import type { SessionCookie } from './session-cookie.js'
-import { openSession, type Session } from './session.js'
-import { grantOf } from './tokens.js'
+import { openSession, type Session } from '../sessions/session.js'
+import { grantOf } from '../sessions/tokens.js'
 
-export { isLive } from './record.js'
+export { isLive } from '../sessions/record.js'
 export type { Session, SessionLogin }
 
 type Remembering = FastifyRequest & Record<symbol, Session | null | undefined>
@@ -159,7 +163,7 @@ export class Sessions {
     return this.#remember(request, stored && openSession(session.keys, stored))
   }
 
-  grantOf(session: Session, login: SessionLogin): StoredGrant | undefined {
+  grantOf(session: Session, login: SessionLogin): TokenRecord | undefined {
     return grantOf(this.#records, session, login)
   }
 

@@ -1,6 +1,6 @@
 import type { Logger, Store } from '../types/index.js'
 import { Registry } from './registry/registry.js'
-import type { CoreOptions } from './config/options.js'
+import type { ServiceOptions } from './config/options.js'
 import { configError } from './util/errors.js'
 import { createTransport } from './http/transport.js'
 import type { Transport } from './http/types.js'
@@ -9,8 +9,11 @@ import { isMemoryStore, memoryStore } from './stores/memory.js'
 import { Renewals } from './tokens/renewals.js'
 import { Background } from './util/background.js'
 
-/** What one registration of the plugin, or one `createOAuth2`, owns. */
-export class Core {
+/**
+ * What one registration of the plugin, or one `createOAuth2`, owns. The folders below this file
+ * are handed it, and import only its type.
+ */
+export class Services {
   readonly log: Logger
   readonly timeout: number
   readonly login_max_age: number
@@ -24,7 +27,7 @@ export class Core {
   readonly background: Background
   readonly renewals: Renewals
 
-  constructor(options: CoreOptions, log: Logger, parent?: Core) {
+  constructor(options: ServiceOptions, log: Logger, parent?: Services) {
     const timeout = options.timeout ?? 10
     if (timeout >= 1000 && timeout !== parent?.timeout) {
       log.warn({}, `The option "timeout" is ${timeout}, and counts seconds, not milliseconds.`)
@@ -39,7 +42,7 @@ export class Core {
     this.transport = transport
     this.store = boundedStore(store, timeout)
     this.hasMemoryStore = store === parent?.store ? parent.hasMemoryStore : isMemoryStore(store)
-    this.registry = new Registry(options, { transport, timeout, log }, parent?.registry)
+    this.registry = new Registry(options, this, parent?.registry)
     this.background = new Background(log)
     this.renewals = new Renewals(this.store, this.background, timeout)
   }
@@ -52,20 +55,20 @@ export class Core {
   }
 }
 
-const cores = new WeakMap<object, Core>()
+const behindApi = new WeakMap<object, Services>()
 
-/** Lets the other entry points find the core behind a public object. */
-export function publish<Api extends object>(api: Api, core: Core): Api {
-  cores.set(api, core)
+/** Lets the other entry points find the services behind a public object. */
+export function publish<Api extends object>(api: Api, services: Services): Api {
+  behindApi.set(api, services)
   return api
 }
 
-export function coreOf(api: object, caller: string): Core {
-  const core = cores.get(api)
-  if (core === undefined) {
+export function servicesOf(api: object, caller: string): Services {
+  const services = behindApi.get(api)
+  if (services === undefined) {
     throw configError(
       `${caller} needs the result of "await createOAuth2(…)" as its first argument.`
     )
   }
-  return core
+  return services
 }

@@ -2,7 +2,7 @@ import type { Claims, Profile, Tokens } from '../../types/index.js'
 import { profile as readProfile, profileFromUserinfo } from '../flows/profile.js'
 import { isUserinfoRefusal } from '../flows/refusal.js'
 import type { Provider } from '../registry/provider.js'
-import { refreshNow, storedTokens, type StoredGrant } from '../tokens/stored-tokens.js'
+import { refreshNow, storedTokens, type TokenRecord } from '../tokens/stored-tokens.js'
 import { identifyUser, type Identified } from '../users/identify.js'
 import { loginIdentity } from '../users/login-identity.js'
 import { accessTokenClaims, firstAt, rolePaths, rolesIn } from '../users/roles.js'
@@ -10,8 +10,8 @@ import { hasCode, loginRequired, OAuth2Error } from '../util/errors.js'
 import { withoutUndefined } from '../util/json.js'
 import { quote } from '../util/text.js'
 import type { WebApp } from '../web/web-app.js'
-import { isSameUser } from './changes.js'
-import type { SessionLogin } from './sessions.js'
+import { isSameUser } from '../sessions/changes.js'
+import type { SessionLogin } from './browser-session.js'
 
 /** What the provider has said just now. */
 interface Answer {
@@ -26,7 +26,7 @@ export async function renewLogin(
   webApp: WebApp,
   provider: Provider,
   login: SessionLogin,
-  grant: StoredGrant | undefined
+  grant: TokenRecord | undefined
 ): Promise<Identified> {
   if (grant === undefined) throw loginRequired(provider.name, 'its tokens are gone.')
   const { tokens, profile, sources } = await askProvider(webApp, provider, grant)
@@ -63,7 +63,7 @@ export function isRefusal(error: unknown): boolean {
 async function askProvider(
   webApp: WebApp,
   provider: Provider,
-  grant: StoredGrant
+  grant: TokenRecord
 ): Promise<Answer> {
   const before = grant.entry.decode(await webApp.store.get(grant.entry.key))
   const refreshed = await refreshNow(webApp, provider, grant)

@@ -5,7 +5,7 @@ import { digest, hmac, randomText } from '../util/crypto.js'
 import type { CookieJar } from '../web/cookies.js'
 import type { RequestContext } from '../web/request-context.js'
 import { ensureBrowserKey, hasBrowserKey, readBrowserKey, RecordCookie } from './login-cookies.js'
-import { recordToJson, type LoginRecord, type PendingLogin } from './login-record.js'
+import { recordToJson, type LoginRecord, type StartedLogin } from './login-record.js'
 import { openLogin, parseSealedLogin, sealLogin, type BrowserKey } from './sealed-login.js'
 
 /*
@@ -44,7 +44,7 @@ export function saveLogin(
   provider: Provider,
   record: LoginRecord,
   options: SaveOptions
-): PendingLogin {
+): StartedLogin {
   const [secret = ''] = webApp.secrets
   const key = ensureBrowserKey(cookies, webApp.login_max_age)
   if (options.state === undefined && provider.settings.short_state !== true) {
@@ -90,7 +90,7 @@ export function findLogin(
   { cookies, webApp }: RequestContext,
   provider: Provider,
   state: string
-): PendingLogin | string {
+): StartedLogin | string {
   const fromCookie = new RecordCookie(cookies, provider, state).read()
   const sealed = parseSealedLogin(fromCookie ?? state)
   const key = sealed && readBrowserKey(cookies, sealed.key_id)
@@ -112,7 +112,7 @@ export function unspentLogin(
   context: RequestContext,
   provider: Provider,
   params: URLSearchParams
-): PendingLogin {
+): StartedLogin {
   const state = params.get('state')
   if (!state) throw missingState(provider, params)
   const login = findLogin(context, provider, state)
@@ -123,7 +123,7 @@ export function unspentLogin(
 
 export function isSpent(
   { cookies }: RequestContext,
-  login: PendingLogin | string,
+  login: StartedLogin | string,
   state: string,
   code: string
 ): boolean {
@@ -136,7 +136,7 @@ export function isSpent(
 export function spendLogin(
   { cookies, webApp }: RequestContext,
   provider: Provider,
-  { login_id, state, record }: PendingLogin,
+  { login_id, state, record }: StartedLogin,
   code?: string
 ): void {
   const hasCookie = record.extra.state !== undefined

@@ -7,7 +7,7 @@ import { absoluteTarget, returnTarget } from '../web/return-to.js'
 import { noLinkParams } from './launch-query.js'
 import { sendSignInPage } from './pages.js'
 import type { SignIn } from './sign-in.js'
-import { signedIn } from './signed-in-user.js'
+import { signedIn } from './current-login.js'
 
 /** Repeated in the query, it names the providers that a guard takes. */
 const PROVIDER = 'provider'

@@ -5,9 +5,9 @@ import type { RequestContext } from '../web/request-context.js'
 import type { WebApp } from '../web/web-app.js'
 import { inProduction } from '../util/production.js'
 import { pathOf, underBase } from '../util/url.js'
-import { CurrentSessions } from '../sessions/current-sessions.js'
-import { SessionCookie } from '../sessions/session-cookie.js'
-import { Sessions } from '../sessions/sessions.js'
+import { CurrentSessions } from './current-sessions.js'
+import { SessionCookie } from './session-cookie.js'
+import { Sessions } from './browser-session.js'
 
 const DEFAULT_PREFIX = '/oauth2'
 

@@ -4,13 +4,13 @@ import type { Registry } from '../registry/registry.js'
 import { configError, hasCode, loginRequired } from '../util/errors.js'
 import type { RequestContext } from '../web/request-context.js'
 import { sourceOf } from '../tokens/source.js'
-import { sessionGrant } from '../sessions/login-grant.js'
-import { stillCounts } from '../sessions/login-provider.js'
+import { sessionGrant } from './login-tokens.js'
+import { stillCounts } from './login-provider.js'
 import { connectionTokens } from '../tokens/connections.js'
-import { storedTokens, type StoredGrant } from '../tokens/stored-tokens.js'
-import { keepsTokens } from '../users/keep-tokens.js'
+import { storedTokens, type TokenRecord } from '../tokens/stored-tokens.js'
+import { keepsTokens } from './keep-tokens.js'
 import { andThen } from '../util/awaitable.js'
-import { isLive, type Session, type SessionLogin } from '../sessions/sessions.js'
+import { isLive, type Session, type SessionLogin } from './browser-session.js'
 import type { SignIn } from './sign-in.js'
 
 /** This browser's session, for whatever admits a user or tells who they are. */
@@ -101,7 +101,7 @@ export function userTokenSource(
   })
 }
 
-async function isLost(store: Store, { entry }: StoredGrant, error: unknown): Promise<boolean> {
+async function isLost(store: Store, { entry }: TokenRecord, error: unknown): Promise<boolean> {
   if (!hasCode(error, 'OAUTH2_LOGIN_REQUIRED')) return false
   return entry.decode(await store.get(entry.key)) === undefined
 }
