@@ -1,136 +1,75 @@
-import { execFileSync, spawn, spawnSync } from 'node:child_process'
-import { once } from 'node:events'
-import {
-  cpSync,
-  existsSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync
-} from 'node:fs'
-import { availableParallelism, tmpdir } from 'node:os'
-import { join, resolve } from 'node:path'
+import { availableParallelism } from 'node:os'
 import { parseArgs } from 'node:util'
-import ts from 'typescript'
+import { changedSince, readEntries, shuffled } from './mutations/entries.js'
+import { controlRuns, newWorker } from './mutations/trial.js'
+import { RELEASES, requireInHistory } from './releases.js'
 
 /*
- * Switches each security check of test/mutations off in turn, in a copy of the project, and expects its test to fail.
- * The checks of lib/x/y.ts are in test/mutations/lib/x/y.json. Arguments keep the checks whose description or file
- * holds one of them. With --dry, no test runs: it only reports the entries that no longer fit their source.
+ * Switches each security check of test/mutations off in turn, and expects its test to fail. The
+ * checks of lib/x/y.ts are in test/mutations/lib/x/y.json. Arguments keep the checks whose
+ * description or file holds one of them.
+ *
+ * --dry      runs no test, and only reports the entries that no longer fit their source.
+ * --changed  runs those whose source differs from the last release, for MUTATION_MINUTES.
  */
 
-const {
-  values: { dry },
-  positionals: only
-} = parseArgs({ options: { dry: { type: 'boolean' } }, allowPositionals: true })
-const mutations = readdirSync('test/mutations', { recursive: true })
-  .filter(name => name.endsWith('.json'))
-  .flatMap(name =>
-    JSON.parse(readFileSync(`test/mutations/${name}`, 'utf8')).map(entry => ({
-      ...entry,
-      file: name.replace(/json$/, 'ts')
-    }))
-  )
-  .filter(
-    ({ check, file }) =>
-      only.length === 0 || only.some(part => check.includes(part) || file.includes(part))
-  )
-const compilerOptions = { target: 'es2023', module: 'esnext', verbatimModuleSyntax: true }
-const env = { ...process.env, TAP_BAIL: '1', TAP_TIMEOUT: '120', NO_SKIPS: '1' }
-const healthy = new Map()
-const problems = []
+const DEFAULT_MINUTES = 8
 
-function copyProject() {
-  const copy = mkdtempSync(join(tmpdir(), 'mutation-'))
-  for (const entry of ['package.json', 'dist', 'lib', 'providers', 'scripts', 'test', 'examples']) {
-    cpSync(entry, join(copy, entry), { recursive: true })
-  }
-  symlinkSync(resolve('node_modules'), join(copy, 'node_modules'))
-  return copy
+const { values: flags, positionals: only } = parseArgs({
+  options: { dry: { type: 'boolean' }, changed: { type: 'boolean' } },
+  allowPositionals: true
+})
+
+function fail(message) {
+  console.log(`PROBLEM: ${message}`)
+  process.exitCode = 1
 }
 
-/** Most tests import the package, which is the bundle. */
-function bundle(copy) {
-  execFileSync(process.execPath, ['scripts/bundle.js'], { cwd: copy })
+function report({ check, file }, problem) {
+  if (problem === undefined) console.log(`caught: ${check}`)
+  else fail(`${check} (${file}): ${problem}`)
 }
 
-async function passes(copy, test) {
-  // A group of its own, because a test that bails out leaves its servers running.
-  const child = spawn(process.execPath, [test], {
-    cwd: copy,
-    env,
-    stdio: 'ignore',
-    detached: true,
-    timeout: 180_000
-  })
-  const [status] = await once(child, 'exit')
-  try {
-    process.kill(-child.pid, 'SIGKILL')
-  } catch {
-    /* nothing was left */
-  }
-  return status === 0
-}
-
-/** Matches `code` wherever its lines are broken, so that an entry outlives a change of layout. */
-function inAnyLayout(code) {
-  const tokens = code.match(/\w+|\S/g).map(token => token.replace(/\W/, '\\$&'))
-  return new RegExp(tokens.join('\\s*'))
-}
-
-/** What is wrong, if anything. A mutant that does not load, or a test that fails anyway, would prove nothing. */
-async function examine(copy, { file, from, to, test }) {
-  const missing = [file, test].find(path => !existsSync(path))
-  if (missing !== undefined) return `there is no ${missing}`
-  const parts = readFileSync(file, 'utf8').split(inAnyLayout(from))
-  if (parts.length !== 2) return `its text is in ${file} ${parts.length - 1} times`
-  if (dry) return undefined
-  if (!healthy.has(test)) healthy.set(test, passes(copy, test))
-  if (!(await healthy.get(test))) return `${test} fails with the check on`
-
-  const built = join(copy, 'dist', file.replace(/\.ts$/, '.js'))
-  const original = readFileSync(built)
-  const { outputText, diagnostics } = ts.transpileModule(parts.join(to), {
-    compilerOptions,
-    reportDiagnostics: true
-  })
-  writeFileSync(built, outputText)
-  bundle(copy)
-  try {
-    const loads =
-      diagnostics.length === 0 &&
-      spawnSync(process.execPath, ['--input-type=module', '--eval', `import '${built}'`], {
-        cwd: copy
-      }).status === 0
-    if (!loads) return 'its mutant does not load'
-    return (await passes(copy, test)) ? `${test} passes with the check off` : undefined
-  } finally {
-    writeFileSync(built, original)
-    bundle(copy)
-  }
-}
-
-const queue = mutations.values()
-await Promise.all(
-  Array.from({ length: Math.min(availableParallelism(), 4) }, async () => {
-    const copy = copyProject()
-    for (const mutation of queue) {
-      const problem = await examine(copy, mutation)
-      if (problem !== undefined) problems.push(mutation)
-      if (!dry || problem !== undefined) {
-        console.log(
-          problem === undefined
-            ? `caught: ${mutation.check}`
-            : `PROBLEM: ${mutation.check} (${mutation.file}): ${problem}`
-        )
-      }
+/** Starts no entry once `minutes` are over. */
+async function tryAll(entries, minutes = Infinity) {
+  if (entries.length === 0) return
+  const deadline = performance.now() + minutes * 60_000
+  const passesIntact = await controlRuns()
+  const queue = [...entries]
+  let held = 0
+  async function work() {
+    const examine = newWorker(passesIntact)
+    while (queue.length > 0 && performance.now() < deadline) {
+      const entry = queue.shift()
+      const problem = await examine(entry)
+      if (problem === undefined) held++
+      report(entry, problem)
     }
-    rmSync(copy, { recursive: true })
-  })
+  }
+  await Promise.all(Array.from({ length: Math.min(availableParallelism(), 4, queue.length) }, work))
+
+  console.log(`${held} of the ${entries.length - queue.length} checks tried are held by a test.`)
+  if (queue.length > 0)
+    console.log(`${queue.length} were NOT tried, as ${minutes} minutes ran out.`)
+}
+
+async function tryChanged(entries) {
+  const minutes = Number(process.env.MUTATION_MINUTES || DEFAULT_MINUTES)
+  if (!(minutes >= 0)) return fail('MUTATION_MINUTES must be a number, 0 or more.')
+  const release = RELEASES.at(-1)
+  requireInHistory(release)
+  const changed = changedSince(release.commit, entries)
+  console.log(`${changed.length} of them are in files that differ from release ${release.version}.`)
+  await tryAll(shuffled(changed), minutes)
+}
+
+const chosen = readEntries().filter(
+  ({ check, file }) =>
+    only.length === 0 || only.some(part => check.includes(part) || file.includes(part))
 )
-console.log(
-  `${mutations.length - problems.length} of ${mutations.length} checks ${dry ? 'fit their source' : 'are held by a test'}.`
-)
-process.exitCode = problems.length > 0 || mutations.length === 0 ? 1 : 0
+if (chosen.length === 0) fail('no check matches.')
+for (const entry of chosen) if (entry.misfit) report(entry, entry.misfit)
+const fitting = chosen.filter(({ misfit }) => !misfit)
+console.log(`${fitting.length} of ${chosen.length} checks fit their source.`)
+
+if (!flags.dry) await (flags.changed ? tryChanged(fitting) : tryAll(fitting))
