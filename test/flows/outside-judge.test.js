@@ -16,6 +16,16 @@ import { VARIATIONS } from './outside-judge/variations.js'
 const SEED = Number(process.env.SEED ?? 1)
 const RUNS = Number(process.env.RUNS ?? 500)
 
+const GRAVE_FAULTS = [
+  "callback state = 'of-another-login'",
+  "callback iss = 'https://other.example'",
+  'id_token got another user after signing',
+  "claim iss = 'https://other.example'",
+  "claim aud = 'other'",
+  `claim exp = ${NOW - 3600}`,
+  "claim nonce = 'of-another-login'"
+]
+
 // jose asks `new Date()`, which `clock` takes from `Date.now`.
 const realNow = Date.now
 Date.now = () => NOW * 1000
@@ -28,8 +38,6 @@ const starts = {}
 for (const [name, setup] of Object.entries(SETUPS)) starts[name] = await partiesOf(t, setup)
 const judge = (name, variations) => trial(SETUPS[name], starts[name], variations)
 
-/** By setup, the variations that we accept when they come alone. */
-const passing = Object.fromEntries(Object.keys(SETUPS).map(name => [name, []]))
 const variationsFor = name => [...VARIATIONS.keys()].filter(one => SETUPS[name].bearsOn.test(one))
 
 t.test('docs/security.md gives each tolerance, with a reason', async t => {
@@ -46,29 +54,48 @@ t.test('both accept a sound answer', async t => {
   }
 })
 
-t.test('one variation at a time', async t => {
-  const faults = []
-  const needed = new Set()
-  for (const name of Object.keys(SETUPS)) {
-    for (const variation of variationsFor(name)) {
-      try {
-        const { verdict, tolerated = [] } = await judge(name, [variation])
-        if (!verdict.endsWith('refuse')) passing[name].push(variation)
-        if (tolerated.length === 1) needed.add(tolerated[0])
-      } catch (error) {
-        faults.push(`${name}, ${variation}: ${error.message}`)
-      }
+/** Judges every case, so that a failure lists all that went wrong. */
+async function judgeAll(t, cases) {
+  const results = []
+  const failures = []
+  for (const [name, variations] of cases) {
+    try {
+      results.push({ name, variations, ...(await judge(name, variations)) })
+    } catch (error) {
+      failures.push(`${name}, ${variations.join(', ')}: ${error.message}`)
     }
   }
-  t.strictSame(faults, [], 'we accept nothing beyond the tolerances')
-  const unneeded = Object.keys(TOLERANCES).filter(name => !needed.has(name))
-  t.strictSame(unneeded, [], 'each tolerance is the only one in some case')
+  t.strictSame(failures, [], `nothing beyond the tolerances in ${cases.length} cases`)
+  return results
+}
+
+/** How each variation fares by itself. The later tests build their cases on it. */
+let alone
+
+t.test('one variation at a time', async t => {
+  const cases = Object.keys(SETUPS).flatMap(name => variationsFor(name).map(one => [name, [one]]))
+  alone = await judgeAll(t, cases)
 })
+
+t.test('each tolerance is needed, and hides no grave fault', async t => {
+  for (const tolerance of Object.keys(TOLERANCES)) {
+    const example = alone.find(({ tolerated }) => tolerated?.join() === tolerance)
+    if (!t.ok(example, tolerance)) continue
+    const { name, variations } = example
+    const cases = GRAVE_FAULTS.map(fault => [name, [...variations, fault]])
+    await judgeAll(t, cases)
+  }
+})
+
+const passing = name =>
+  alone
+    .filter(result => result.name === name && !result.verdict.endsWith('refuse'))
+    .flatMap(result => result.variations)
 
 /** Most variations are fatal alone, so a blind choice would seldom hide a fault behind an oddity. */
 function casesOf(name) {
   const oneOf = (...lists) => fc.oneof(...lists.map(list => fc.constantFrom(...list)))
-  const oddities = fc.array(oneOf(passing[name], passing['a login']), {
+  const oddities = fc.array(oneOf(passing(name), passing('a login')), {
     minLength: 1,
     maxLength: 5
   })
