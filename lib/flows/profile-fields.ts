@@ -1,4 +1,5 @@
 import type { Profile, ProfileField, ProfileFields } from '../../types/index.js'
+import type { Provider } from '../registry/provider.js'
 import { at, listOf, textOf, type JsonObject } from '../util/json.js'
 
 const STANDARD = {
@@ -9,6 +10,8 @@ const STANDARD = {
   picture: 'picture',
   username: 'preferred_username'
 }
+
+/** Reads every profile. `own` says where a member is, in place of its standard claim. */
 export function toProfile(raw: JsonObject, own?: ProfileFields): Profile {
   const fields = { ...STANDARD, ...own }
   const read = (field: ProfileField): string | null => readField(raw, field, firstText)
@@ -28,6 +31,28 @@ export function toProfile(raw: JsonObject, own?: ProfileFields): Profile {
     username: read(fields.username),
     raw
   }
+}
+
+/**
+ * The profile in an access token's claims. A preset's fields describe the provider's API and not
+ * its tokens, so only the app's own apply, where the token has them. Whether an address counts as
+ * verified is always decided as at a login.
+ */
+export function profileInToken({ settings, config }: Provider, claims: JsonObject): Profile {
+  const fields: ProfileFields = {}
+  for (const [name, field] of Object.entries(config.own.profile_fields ?? {})) {
+    const isInToken = listOf<string>(field).some(path => at(claims, path) != null)
+    if (field === null || isInToken) fields[name as keyof ProfileFields] = field
+  }
+  const email_verified = settings.profile_fields?.email_verified
+  if (email_verified !== undefined) fields.email_verified = email_verified
+
+  const profile = toProfile(claims, fields)
+  // An introspection may name its user by this alone (RFC 7662).
+  const username = textOf(claims.username)
+  profile.username ??= username ?? null
+  profile.id ||= username ?? ''
+  return profile
 }
 
 /** The text at one path, or at several joined by spaces. */

@@ -14,8 +14,6 @@ import { Call } from './call.js'
 import { isRounded, toProfile } from './profile-fields.js'
 import { userinfo } from './userinfo.js'
 
-export { toProfile }
-
 /** Members of `Tokens` that are no part of a profile, whatever their values. */
 const PRIVATE_MEMBER = /(?:^|_)token$|^(?:dpop_key|kept|claims)$/
 

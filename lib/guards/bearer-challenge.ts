@@ -4,12 +4,13 @@ import { InvalidProof, PROOF_ALGORITHMS } from '../jwt/dpop-proof.js'
 import { hasCode } from '../util/errors.js'
 import { schemeOf, type Scheme } from './authorization-header.js'
 import type { BearerSettings } from './bearer-options.js'
+import { STEP_UP } from './demands.js'
 
 type Parameters = Record<string, string | undefined>
 type Check = (request: FastifyRequest, reply: FastifyReply) => Awaitable<true>
 
-/** What a guard tells a caller whom it refuses. */
-export interface Terms extends Pick<BearerSettings, 'dpop' | 'scope'> {
+/** What a guard demands, and tells a caller whom it refuses. */
+export interface Terms extends BearerSettings {
   /** The URL of the API's metadata, where it has some. */
   metadataUrl?: string
 }
@@ -19,49 +20,42 @@ const OF_SCHEME: Record<Scheme, Parameters> = {
   DPoP: { algs: PROOF_ALGORITHMS.join(' ') }
 }
 
-const explanations = new WeakMap<object, Parameters>()
-
-/** Gives a refusal the parameters that its challenge is to have. */
-export function explained(error: Error, parameters: Parameters): Error {
-  explanations.set(error, parameters)
-  return error
-}
-
 /** The same check, whose refusals set WWW-Authenticate (RFC 6750, section 3). */
 export function withChallenge(terms: Terms, check: Check): Check {
   return (request, reply) => {
     try {
       const result = check(request, reply)
       if (result === true) return result
-      return result.catch((error: unknown) => refuse(request, reply, terms, error))
+      return result.catch((error: unknown) => refuse(reply, terms, error))
     } catch (error) {
-      return refuse(request, reply, terms, error)
+      return refuse(reply, terms, error)
     }
   }
 }
 
-function refuse(request: FastifyRequest, reply: FastifyReply, terms: Terms, error: unknown): never {
+function refuse(reply: FastifyReply, terms: Terms, error: unknown): never {
   const reason = reasonOf(error)
-  if (reason === undefined) throw error
+  if (reason !== undefined) setChallenge(reply, terms, reason)
+  throw error
+}
 
+export function setChallenge(reply: FastifyReply, terms: Terms, reason: Parameters): void {
   const { metadataUrl, scope = [] } = terms
   const pointers = metadataUrl && { scope: scope.join(' '), resource_metadata: metadataUrl }
-  const schemes = schemesOf(terms.dpop, request.headers.authorization ?? '')
+  const schemes = schemesOf(terms.rules.dpop, reply.request.headers.authorization ?? '')
   // The reason goes with the scheme that the caller tried (RFC 9449, section 7.2).
   const challenges = schemes.map((scheme, index) =>
     format(scheme, { ...OF_SCHEME[scheme], ...(index === 0 && reason), ...pointers })
   )
   reply.header('www-authenticate', challenges.join(', '))
-  throw error
 }
 
 /** `undefined` where another token would not help. A request with no token is told no error. */
 function reasonOf(error: unknown): Parameters | undefined {
-  const explanation = explanations.get(error as object)
-  if (explanation !== undefined) return explanation
   if (error instanceof InvalidProof) return { error: 'invalid_dpop_proof' }
   if (hasCode(error, 'OAUTH2_INVALID_TOKEN')) return { error: 'invalid_token' }
-  if (hasCode(error, 'OAUTH2_LOGIN_REQUIRED')) return {}
+  // A demand for a step-up has set its own challenge.
+  if (hasCode(error, 'OAUTH2_LOGIN_REQUIRED') && error.error !== STEP_UP) return {}
   return undefined
 }
 

@@ -68,7 +68,7 @@ export function authenticationProblem(
   return age <= max_age ? undefined : `${needed}; this one is ${Math.ceil(age)} s old.`
 }
 
-const STEP_UP = 'insufficient_user_authentication'
+export const STEP_UP = 'insufficient_user_authentication'
 
 /** The parameters of the challenge in RFC 9470, section 3. */
 export function stepUpParameters({ max_age, acr }: Demands): string {

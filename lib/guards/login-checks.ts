@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Awaitable } from '../../types/index.js'
-import { currentSession, pickLogin, userTokenSource } from '../sign-in/current-login.js'
+import { pickLogin } from '../sign-in/current-login.js'
+import { userTokenSource } from '../sign-in/user-token-source.js'
 import type { SessionLogin } from '../sessions/login.js'
 import { andThen } from '../util/awaitable.js'
 import { hasCode } from '../util/errors.js'
@@ -15,13 +16,13 @@ import type { LoginRules } from './login-rules.js'
 /** Seconds for the browser to get from a callback back to the guarded page. */
 const WAY_BACK = 10
 
-/** The login to judge: of those at the guard's providers, the one closest to passing. */
-export function currentLogin(
+/** Of the session's logins at the guard's providers, the one closest to passing. */
+export function loginToJudge(
   rules: LoginRules,
   request: FastifyRequest
 ): Awaitable<SessionLogin | undefined> {
   const { signIn } = rules
-  return andThen(currentSession(signIn, request), session => {
+  return andThen(signIn.revalidation!.currentSession(request), session => {
     const logins = candidates(rules, session?.logins ?? [])
     return pickLogin(signIn.webApp.registry, logins, undefined)
   })
@@ -75,7 +76,7 @@ export async function hasUsableToken(
   reply: FastifyReply,
   { identity }: SessionLogin
 ): Promise<boolean> {
-  const source = userTokenSource(contextOf(signIn.webApp, reply), signIn, identity.provider)
+  const source = userTokenSource(signIn, contextOf(signIn.webApp, reply), identity.provider)
   try {
     const { access_token } = await source.token()
     return access_token !== undefined

@@ -2,7 +2,7 @@ import { flag, readOptions, type Read } from '../config/readers.js'
 import { expectsIdToken } from '../jwt/id-token.js'
 import type { Provider } from '../registry/provider.js'
 import type { SignIn } from '../sign-in/sign-in.js'
-import { hasRoleSource } from '../users/identify.js'
+import { hasRoleSource } from '../users/identity.js'
 import { configError } from '../util/errors.js'
 import { isObject } from '../util/json.js'
 import type { WebApp } from '../web/web-app.js'
@@ -17,7 +17,6 @@ const WITHOUT_ID_TOKEN = {
   max_age: 'counts from the login here, which may have needed no password',
   acr: 'admits nobody'
 }
-const warned = { max_age: new WeakSet<Provider>(), acr: new WeakSet<Provider>() }
 
 /** What one `requireLogin` asks of a request. */
 export interface LoginRules extends Read<typeof OPTIONS> {
@@ -99,12 +98,10 @@ function warnOfPlainOAuth(rules: LoginRules): void {
   const providers = names?.flatMap(name => signIn.webApp.registry.known(name) ?? [])
   for (const provider of (providers ?? signIn.choices()).filter(sendsNoIdToken)) {
     for (const option of ['max_age', 'acr'] as const) {
-      if (rules[option] === undefined || warned[option].has(provider)) continue
-      warned[option].add(provider)
-      provider.log.warn(
-        { provider: provider.name },
-        `Provider "${provider.name}": its logins bring no ID token, ` +
-          `so the "${option}" of ${CALL} ${WITHOUT_ID_TOKEN[option]}; ` +
+      if (rules[option] === undefined) continue
+      provider.warnOnce(
+        option,
+        `its logins bring no ID token, so the "${option}" of ${CALL} ${WITHOUT_ID_TOKEN[option]}; ` +
           'name only OpenID Connect providers in that guard.'
       )
     }

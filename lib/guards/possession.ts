@@ -10,7 +10,7 @@ import { contextOf } from '../web/request-context.js'
 import type { WebApp } from '../web/web-app.js'
 import type { BearerSettings } from './bearer-options.js'
 import { usedProofs } from './used-proofs.js'
-import type { VerifiedToken } from './verified-tokens.js'
+import type { VerifiedToken } from './bearer-tokens.js'
 
 /** Seconds by which a proof's time may differ from ours, unless `clock_tolerance` is more. */
 const PROOF_WINDOW = 60

@@ -1,6 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { AnyServerGuard, Awaitable } from '../../types/index.js'
-import { addGuardNeeds } from '../sign-in/guard-needs.js'
 import { sendRefusalPage } from '../sign-in/pages.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 import { andThen } from '../util/awaitable.js'
@@ -13,7 +12,7 @@ import { contextOf } from '../web/request-context.js'
 import type { WebApp } from '../web/web-app.js'
 import { hasRole, roleError } from './demands.js'
 import { admit, toGuard } from './guard.js'
-import { currentLogin, hasScopes, hasUsableToken, stepUpProblem } from './login-checks.js'
+import { loginToJudge, hasScopes, hasUsableToken, stepUpProblem } from './login-checks.js'
 import { readLoginRules, type LoginRules } from './login-rules.js'
 import {
   askForLogin,
@@ -36,7 +35,7 @@ function checkLogin(
     refuseUntrustedOrigin(contextOf(webApp, reply))
   }
 
-  return andThen(currentLogin(rules, request), (login): Awaitable<boolean> => {
+  return andThen(loginToJudge(rules, request), (login): Awaitable<boolean> => {
     if (login === undefined) return askForLogin(rules, reply)
     const { identity } = login
     if (!hasRole(identity, roles)) throw roleError(identity, roles!)
@@ -58,7 +57,7 @@ export function requireLogin(
   given: unknown[]
 ): AnyServerGuard {
   const rules = readLoginRules(webApp, signIn, given)
-  addGuardNeeds(rules.signIn, rules)
+  rules.signIn.addGuardNeeds(rules)
 
   return toGuard((request, reply) => {
     try {

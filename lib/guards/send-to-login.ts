@@ -1,10 +1,9 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { settleAttempts } from '../login/loop-counter.js'
-import { guardNeeds } from '../sign-in/guard-needs.js'
 import { stepUpParams } from '../sign-in/launch-query.js'
 import { launch } from '../sign-in/launch.js'
 import { isAtSignInUri, signInUrl } from '../sign-in/sign-in-page.js'
-import { signedIn } from '../sign-in/current-login.js'
+import { currentLogin } from '../sign-in/current-login.js'
 import type { SessionLogin } from '../sessions/login.js'
 import { configError, loginRequired } from '../util/errors.js'
 import { missingScopes, scopeList } from '../util/scope.js'
@@ -18,13 +17,16 @@ import { forbidden, scopeError } from './guard.js'
 import { isJustBack } from './login-checks.js'
 import { soleName, type LoginRules } from './login-rules.js'
 
-/* What a login can mend. A navigation goes to the provider, and any other request is refused. */
+/*
+ * What a guard does where signing in, or signing in again, would get the user through. A navigation
+ * goes to the provider, and any other request is refused.
+ */
 
 export async function askForLogin(rules: LoginRules, reply: FastifyReply): Promise<false> {
   const { signIn, names } = rules
   if (!canRedirect(rules, reply.request)) throw nobodySignedIn(rules)
   const context = contextOf(signIn.webApp, reply)
-  settleAttempts(context, await signedIn(context, signIn))
+  settleAttempts(context, await currentLogin(signIn, context))
 
   const name = soleName(rules) ?? onlyChoice(rules)
   if (name !== undefined) return sendToProvider(rules, context, name)
@@ -50,7 +52,7 @@ export async function askForScope(
     throw scopeError(identity, missingScopes(identity.scope, rules.scope))
   }
   const context = contextOf(rules.signIn.webApp, reply)
-  settleAttempts(context, await signedIn(context, rules.signIn))
+  settleAttempts(context, await currentLogin(rules.signIn, context))
   return sendToProvider(rules, context, identity.provider, login)
 }
 
@@ -126,7 +128,7 @@ async function sendToProvider(
   await launch(signIn, context, provider, {
     scope: scopeList([provider.settings.scope, earlier?.asked ?? '', ...rules.scope]).join(' '),
     max_age: rules.max_age,
-    acr: rules.acr ?? (guardNeeds(signIn).acr.has(earlierAcr) ? [earlierAcr] : undefined),
+    acr: rules.acr ?? (signIn.guardNeeds.acr.has(earlierAcr) ? [earlierAcr] : undefined),
     return_to: thisPage(context),
     guarded: true
   })

@@ -22,8 +22,8 @@ const BESIDE_TEXT = html` style="vertical-align:middle;margin-inline-end:.5em"`
 
 /** An HTML link that starts a login. */
 export function connectButton(
-  context: RequestContext,
   signIn: SignIn | undefined,
+  context: RequestContext,
   name: string,
   options: unknown = {}
 ): string {

@@ -2,7 +2,8 @@ import type { AppOAuth2, ReplyOAuth2 } from '../../types/index.js'
 import { logout } from '../routes/logout.js'
 import { authUrl, getToken, ownClaims, ownLogoutUrl } from '../routes/own-routes.js'
 import type { SignIn } from '../sign-in/sign-in.js'
-import { sessionEntry, signedIn, userTokenSource } from '../sign-in/current-login.js'
+import { sessionEntry, currentLogin } from '../sign-in/current-login.js'
+import { userTokenSource } from '../sign-in/user-token-source.js'
 import type { RequestContext } from '../web/request-context.js'
 import { connectButton } from './button.js'
 import { templateOptions } from './template-options.js'
@@ -15,18 +16,18 @@ export function replyApi(
 ): ReplyOAuth2 {
   return {
     ...api,
-    authUrl: (name, ...given) => authUrl(context, signIn, name, templateOptions(given)),
-    getToken: (name, options) => getToken(context, signIn, name, options),
-    connectButton: (name, ...given) => connectButton(context, signIn, name, templateOptions(given)),
+    authUrl: (name, ...given) => authUrl(signIn, context, name, templateOptions(given)),
+    getToken: (name, options) => getToken(signIn, context, name, options),
+    connectButton: (name, ...given) => connectButton(signIn, context, name, templateOptions(given)),
     jwtDecode: (name, token, options) =>
       token === undefined
-        ? ownClaims(context, signIn, name, options)
+        ? ownClaims(signIn, context, name, options)
         : api.jwtDecode(name, token, options),
     logoutUrl: (name, ...given) => ownLogoutUrl(context, name, templateOptions(given)),
-    identity: async name => (await signedIn(context, signIn, name))?.identity ?? null,
-    session: () => sessionEntry(context, signIn),
+    identity: async name => (await currentLogin(signIn, context, name))?.identity ?? null,
+    session: () => sessionEntry(signIn, context),
     tokenSource: (name, from) =>
-      from === undefined ? userTokenSource(context, signIn, name) : api.tokenSource(name, from),
-    logout: async options => context.reachable(await logout(context, signIn, options))
+      from === undefined ? userTokenSource(signIn, context, name) : api.tokenSource(name, from),
+    logout: async options => context.reachable(await logout(signIn, context, options))
   }
 }

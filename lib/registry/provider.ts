@@ -49,6 +49,7 @@ export class Provider {
   metadata?: JsonObject
   readonly #views: Array<Record<string, ProviderSettings>> = []
   readonly #foundAuth: Partial<Record<AuthEndpoint, ClientAuth>> = {}
+  readonly #warnedOf = new Set<string>()
   #discovered?: Discovered
   #rediscoverAt = Infinity
   #firstTry?: Promise<this>
@@ -76,6 +77,13 @@ export class Provider {
   /** Nothing can be done before the document has arrived. */
   get awaitsDiscovery(): boolean {
     return this.lacksDocument && !worksUndiscovered(this.config)
+  }
+
+  /** Logs the first `problem` of each `topic`, for what would otherwise repeat at every request. */
+  warnOnce(topic: string, problem: string): void {
+    if (this.#warnedOf.has(topic)) return
+    this.#warnedOf.add(topic)
+    this.log.warn({ provider: this.name }, `Provider "${this.name}": ${problem}`)
   }
 
   /** Puts the settings into `view` under this provider's name, and keeps them current there. */

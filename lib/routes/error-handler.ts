@@ -1,5 +1,4 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Provider } from '../registry/provider.js'
 import { hasCode, OAuth2Error } from '../util/errors.js'
 import { inProduction } from '../util/production.js'
 import { wantsJson } from '../web/fetch-metadata.js'
@@ -8,14 +7,13 @@ import { callbackParams } from '../login/finish-login.js'
 import type { RequestContext } from '../web/request-context.js'
 import type { StartedLogin } from '../login/login-record.js'
 import { runHandler, unsentReply } from '../sign-in/app-handler.js'
-import { attemptAt, attempts, type Attempt } from '../sign-in/attempt.js'
+import { attemptAt, type Attempt } from '../sign-in/launch.js'
 import { closeRequest } from '../web/open-routes.js'
 import { sendErrorPage } from '../sign-in/pages.js'
 import { logFailure, publicError } from '../web/public-error.js'
 import { returnTarget } from '../web/return-to.js'
 import { countAttempt } from '../login/loop-counter.js'
 import { NO_LINK, noLinkParams, returnToIn, stepUpParams } from '../sign-in/launch-query.js'
-import { sendBack } from '../sign-in/send-back.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 
 /**
@@ -30,21 +28,21 @@ export async function handleError(
   const { request, reply } = context
   closeRequest(request)
   reply.header('cache-control', 'no-store')
-  const attempt = attempts.get(context) ?? attemptNamedBy(context, error)
+  const attempt = context.attempt ?? attemptNamedBy(context, error)
   if (attempt !== undefined && failedSilently(context, attempt, error)) {
     request.log.info({ err: error }, 'A silent login found nobody signed in.')
-    return sendBack(signIn, context, attempt.provider, attempt.login?.record.extra.return_to)
+    return signIn.sendBack(context, attempt.provider, attempt.started?.record.extra.return_to)
   }
-  if (await answeredByApp(signIn, context, error, attempt?.login)) return
+  if (await answeredByApp(signIn, context, error, attempt?.started)) return
   if (wantsJson(request)) throw publicError(request, error)
   logFailure(request, error)
-  const again = attempt && retryUrl(signIn, context, attempt.provider, attempt.login)
+  const again = attempt && retryUrl(signIn, context, attempt)
   await sendErrorPage(reply, error, { again, home: signIn.link(context, '/') })
 }
 
 /** Whether the provider itself declined a login with `prompt=none`. Any other failure is shown. */
-function failedSilently(context: RequestContext, { login }: Attempt, error: Error): boolean {
-  if (login?.record.extra.silent !== true) return false
+function failedSilently(context: RequestContext, { started }: Attempt, error: Error): boolean {
+  if (started?.record.extra.silent !== true) return false
   const isFromProvider = error instanceof OAuth2Error && error.error !== undefined
   return isFromProvider && Boolean(callbackParams(context).get('error'))
 }
@@ -53,13 +51,13 @@ async function answeredByApp(
   signIn: SignIn,
   context: RequestContext,
   error: Error,
-  login?: StartedLogin
+  started?: StartedLogin
 ): Promise<boolean> {
   const { request, reply } = context
   const { on_error } = signIn.settings
   if (on_error === undefined) return false
   // It may send the browser back to a guard, or on to another login.
-  if (login?.record.extra.guarded) countAttempt(context, login.state)
+  if (started?.record.extra.guarded) countAttempt(context, started.state)
   noteRelay(context)
   let outcome
   try {
@@ -84,20 +82,19 @@ function attemptNamedBy(context: RequestContext, error: Error): Attempt | undefi
 function retryUrl(
   signIn: SignIn,
   context: RequestContext,
-  { name, settings }: Provider,
-  login: StartedLogin | undefined
+  { provider: { name, settings }, started }: Attempt
 ): string {
   const params = callbackParams(context)
-  const started = login?.record.extra
-  const target = started === undefined ? returnToIn(params) : started.return_to
+  const first = started?.record.extra
+  const target = first === undefined ? returnToIn(params) : first.return_to
 
-  const query = stepUpParams(started ?? {})
+  const query = stepUpParams(first ?? {})
   for (const param of settings.login_params ?? []) {
-    const value = started?.kept?.[param] ?? params.get(param)
+    const value = first?.kept?.[param] ?? params.get(param)
     if (value !== null) query.push([param, value])
   }
-  // A second try links only where the first would have. Of a lost login, that is not known.
-  const mayLink = started ? started.linkable : !params.has('state') && !params.has(NO_LINK)
+  // A second try links only where the first would have. For a lost login that is unknown.
+  const mayLink = first ? first.linkable : !params.has('state') && !params.has(NO_LINK)
   if (!mayLink) query.push(...noLinkParams(signIn))
   return signIn.launchUrl(context, name, returnTarget(context, target), query)
 }

@@ -1,4 +1,3 @@
-import type { FastifyReply } from 'fastify'
 import type { Identity, Store, Tokens } from '../../types/index.js'
 import { LOGOUT_OPTIONS, logoutUrl } from '../flows/logout-url.js'
 import type { Provider } from '../registry/provider.js'
@@ -13,7 +12,7 @@ import { endGrant } from '../tokens/stored-tokens.js'
 import { quote } from '../util/text.js'
 import { underBase } from '../util/url.js'
 import { resetAttempts } from '../login/loop-counter.js'
-import type { SessionLogin } from '../sign-in/browser-session.js'
+import type { SessionLogin } from '../sessions/login.js'
 import { sendSignOutPage } from '../sign-in/pages.js'
 import { tokensOfSameLogin } from '../sign-in/keep-tokens.js'
 import type { WebApp } from '../web/web-app.js'
@@ -42,21 +41,23 @@ interface EndedLogin {
 export async function logoutRoute(signIn: SignIn, context: RequestContext): Promise<void> {
   const { request, reply } = context
   if (!isFromUntrustedOrigin(context)) {
-    const url = await logout(context, signIn, undefined)
+    const url = await logout(signIn, context, undefined)
     if (!wantsJson(request)) return context.redirect(url)
     await reply.header('cache-control', 'no-store').send({ url })
     return
   }
   if (hidesOrigin(request) && isBrowserNavigation(request)) {
-    return askToConfirm(reply, signIn.link(context, '/'))
+    // The app's own form cannot be told from another site's. This page's form does send its origin.
+    await sendSignOutPage(reply, { home: signIn.link(context, '/') })
+    return
   }
   throw new OAuth2Error('OAUTH2_FORBIDDEN', whyRefused(context))
 }
 
 /** Ends the session, revokes its tokens, and gives the URL to send the browser to. */
 export async function logout(
-  context: RequestContext,
   signIn: SignIn | undefined,
+  context: RequestContext,
   options: unknown
 ): Promise<string> {
   const { registry, background, fixedBase } = context.webApp
@@ -139,11 +140,6 @@ function endSessionUrl(
     )
   }
   return short
-}
-
-/** The app's own form cannot be told from another site's. This page's form does send its origin. */
-async function askToConfirm(reply: FastifyReply, home: string): Promise<void> {
-  await sendSignOutPage(reply, { home })
 }
 
 function whyRefused({ request, base }: RequestContext): string {

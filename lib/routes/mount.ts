@@ -73,16 +73,14 @@ export function mountProviderRoutes(
   }
 }
 
-const withFrontchannel = new WeakSet<SignIn>()
-
 /** Only where a provider may need it, since an app may have a route of its own at this path. */
 function mountFrontchannel(app: FastifyInstance, signIn: SignIn): void {
   const { prefix, sessions, webApp } = signIn
-  if (sessions === undefined || withFrontchannel.has(signIn)) return
+  if (sessions === undefined || signIn.hasFrontchannelRoute) return
   const isWanted = webApp.registry.listed().some(({ settings }) => settings.frontchannel_logout)
   if (!isWanted && !webApp.registry.resolves) return
 
-  withFrontchannel.add(signIn)
+  signIn.hasFrontchannelRoute = true
   inOwnScope(app, signIn, scope => {
     scope.get(
       `${prefix}/:name/frontchannel-logout`,

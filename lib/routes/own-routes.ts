@@ -10,13 +10,13 @@ import { fitsInHeaders, replaceRedirect } from '../web/onward-page.js'
 import type { RequestContext } from '../web/request-context.js'
 import { linkableSessions } from '../sign-in/linking.js'
 import type { SignIn } from '../sign-in/sign-in.js'
-import { signedIn } from '../sign-in/current-login.js'
+import { currentLogin } from '../sign-in/current-login.js'
 
 /* The calls of `reply.oauth2` from which an app builds sign-in routes of its own. */
 
 export function authUrl(
-  context: RequestContext,
   signIn: SignIn | undefined,
+  context: RequestContext,
   name: string,
   given: unknown
 ): string {
@@ -28,8 +28,8 @@ export function authUrl(
 
 /** Finishes a login on a callback, and otherwise starts one. */
 export async function getToken(
-  context: RequestContext,
   signIn: SignIn | undefined,
+  context: RequestContext,
   name: string,
   given: unknown
 ): Promise<Tokens | undefined> {
@@ -60,8 +60,8 @@ export async function getToken(
 
 /** `jwtDecode` with no token: the claims that this request obtained, else the signed-in user's. */
 export async function ownClaims(
-  context: RequestContext,
   signIn: SignIn | undefined,
+  context: RequestContext,
   name: string,
   options: unknown
 ): Promise<Claims> {
@@ -73,7 +73,7 @@ export async function ownClaims(
   }
   if (context.claims?.has(name)) return context.claims.get(name) ?? noIdToken(name)
 
-  const login = await signedIn(context, signIn, name)
+  const login = await currentLogin(signIn, context, name)
   if (login === undefined) {
     throw loginRequired(
       name,

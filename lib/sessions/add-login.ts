@@ -2,6 +2,7 @@ import type { Tokens } from '../../types/index.js'
 import { randomText } from '../util/crypto.js'
 import { now } from '../util/time.js'
 import { canJoin, newRecord, withLogin, type NewLogin } from './changes.js'
+import { tolerate } from './end-logins.js'
 import { cookieValue, newKeys, type SessionKeys } from './keys.js'
 import type { LoginDetails } from './login.js'
 import { logOut } from './log-out.js'
@@ -41,7 +42,7 @@ export async function addLogin(
 
   const session = await start(records, browser, await prepare())
   // Last, so that a failure of the store signs nobody out.
-  if (keys !== undefined) await records.directory.tolerate(logOut(records, keys))
+  if (keys !== undefined) await tolerate(records.directory.log, logOut(records, keys))
   return session
 }
 

@@ -1,5 +1,5 @@
 import type { User } from '../../types/index.js'
-import type { Identified } from '../users/identify.js'
+import type { Identified } from '../users/identity.js'
 import { LIMITS } from '../util/limits.js'
 import { randomText } from '../util/crypto.js'
 import { now } from '../util/time.js'

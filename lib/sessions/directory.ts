@@ -1,12 +1,12 @@
 import type { Logger, Store } from '../../types/index.js'
-import { AGAIN, untilSwapped } from '../stores/swap.js'
-import { deleteTrail } from '../tokens/trail.js'
-import { messageOf } from '../util/errors.js'
+import type { Services } from '../services.js'
+import { inBatches } from '../util/batches.js'
 import { LIMITS } from '../util/limits.js'
+import { deleteRecord, endedBetween, endLogins, type Remains } from './end-logins.js'
 import { recordKey } from './keys.js'
 import { addToIndex, readIndex, removeFromIndex, type IndexEntry } from './label-index.js'
 import { decodeSummary, isLive } from './record.js'
-import { labelsOf, type LoginSummary, type Summary } from './summary.js'
+import { labelsOf, type Summary } from './summary.js'
 
 export interface FoundSession {
   id: string
@@ -18,17 +18,14 @@ export interface FoundSession {
 
 type Address = Pick<FoundSession, 'id' | 'summary_secret'>
 
-/** How many sessions are read or ended at once. */
-const BATCH = 16
-
 /** Finds and ends sessions by label. It needs the store, and neither a cookie nor a setting. */
 export class SessionDirectory {
   readonly store: Store
-  readonly #log: Logger
+  readonly log: Logger
 
-  constructor({ store, log }: { store: Store; log: Logger }) {
+  constructor({ store, log }: Pick<Services, 'store' | 'log'>) {
     this.store = store
-    this.#log = log
+    this.log = log
   }
 
   /**
@@ -49,26 +46,16 @@ export class SessionDirectory {
 
   /** Ends those that `applies` to at the moment of their removal. Resolves to how many. */
   async end(sessions: FoundSession[], applies: (summary: Summary) => boolean): Promise<number> {
-    const ended = await inBatches(sessions, session => this.#endOne(session, applies))
-    const summaries = ended.filter(summary => summary !== undefined)
-    await this.cleanUp(summaries)
-    return summaries.length
-  }
-
-  #endOne(
-    found: FoundSession,
-    applies: (summary: Summary) => boolean
-  ): Promise<Summary | undefined> {
-    let session = found
-    return untilSwapped(async () => {
-      const { id, text, summary } = session
-      if (!applies(summary)) return undefined
-      if (await this.store.swap(recordKey(id), text, undefined, 0)) return summary
-      const changed = await this.read(session)
-      if (changed === undefined) return summary
-      session = changed
-      return AGAIN
+    const results = await inBatches(sessions, ({ id, summary_secret, text }) => {
+      const remainsIn = (latest: string): Remains[] | undefined => {
+        const summary = decodeSummary(summary_secret, latest)
+        return summary && applies(summary) ? endedBetween(summary) : undefined
+      }
+      return deleteRecord(this.store, recordKey(id), remainsIn, text)
     })
+    const ended = results.filter(remains => remains !== undefined)
+    await endLogins(this, ended.flat())
+    return ended.length
   }
 
   /** Enters the live logins of `summary` under each label that they did not have `before`. */
@@ -109,56 +96,11 @@ export class SessionDirectory {
       .slice(0, LIMITS.sessions_of_user / 10)
     const count = await this.end(longestUnused, () => true)
     const limit = `A user has more than ${LIMITS.sessions_of_user} sessions`
-    this.#log.warn({}, `${limit}, so the ${count} that were unused for longest have ended.`)
+    this.log.warn({}, `${limit}, so the ${count} that were unused for longest have ended.`)
   }
-
-  /**
-   * Removes the tokens and index entries of these summaries' logins, but for those that `stay`.
-   * It does not fail: no cookie opens what it leaves behind, and that expires.
-   */
-  async cleanUp(summaries: Summary[], stay: LoginSummary[] = []): Promise<void> {
-    const logins = new Set<string>()
-    const labels = new Set<string>()
-    const tokenKeys = new Set<string>()
-    for (const summary of summaries) {
-      for (const login of summary.logins) {
-        const staying = stay.find(({ id }) => id === login.id)
-        const keepsTokens = staying !== undefined && (isLive(staying) || !isLive(login))
-        if (!keepsTokens && login.tokens_key !== undefined) tokenKeys.add(login.tokens_key)
-        if (staying !== undefined) continue
-        logins.add(login.id)
-        for (const label of labelsOf(summary, login)) labels.add(label)
-      }
-    }
-    await this.tolerate(inBatches([...tokenKeys], key => deleteTokens(this.store, key)))
-    await this.tolerate(inBatches([...labels], label => removeFromIndex(this.store, label, logins)))
-  }
-
-  /** For clearing up after a change that has been made, and must not be reported as failed. */
-  async tolerate<T>(work: Promise<T>): Promise<T | undefined> {
-    try {
-      return await work
-    } catch (error) {
-      this.#log.warn({}, `Clearing up after a session or a login failed. ${messageOf(error)}`)
-      return undefined
-    }
-  }
-}
-
-export async function deleteTokens(store: Store, key: string): Promise<void> {
-  await store.delete(key)
-  await deleteTrail(store, key)
 }
 
 function addressesOf(entries: IndexEntry[]): Address[] {
   const keys = new Map(entries.map(entry => [entry.session, entry.summary_secret]))
   return Array.from(keys, ([id, summary_secret]) => ({ id, summary_secret }))
-}
-
-export async function inBatches<T, U>(items: T[], work: (item: T) => Promise<U>): Promise<U[]> {
-  const results: U[] = []
-  for (let start = 0; start < items.length; start += BATCH) {
-    results.push(...(await Promise.all(items.slice(start, start + BATCH).map(work))))
-  }
-  return results
 }

@@ -1,5 +1,6 @@
 import type { Tokens } from '../../types/index.js'
 import { take, type StoreEntry } from '../stores/sealed-entry.js'
+import { tolerate } from './end-logins.js'
 import type { SessionKeys } from './keys.js'
 import { unpackLogin, type SessionLogin } from './login.js'
 import { isLive, type SessionRecord } from './record.js'
@@ -34,7 +35,7 @@ export async function logOut(records: SessionRecords, keys: SessionKeys): Promis
 
   // Nothing fails from here on. A refresh may have saved newer tokens since they were read.
   for (const each of ended) {
-    each.tokens = (await directory.tolerate(take(store, entryOf(each.login)))) ?? each.tokens
+    each.tokens = (await tolerate(directory.log, take(store, entryOf(each.login)))) ?? each.tokens
   }
   await records.remove(keys, record)
   return ended

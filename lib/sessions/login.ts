@@ -1,6 +1,5 @@
 import type { Identity, User } from '../../types/index.js'
-import { withUser } from '../users/with-user.js'
-import { deepFreeze } from '../util/json.js'
+import { withUser } from '../users/identity.js'
 import { unpackIdentity, type StoredIdentity } from './stored-identity.js'
 
 /** What a callback knows of its login. */
@@ -41,5 +40,5 @@ export interface StoredLogin extends Omit<SessionLogin, 'identity'> {
 /** The identity is frozen, since all requests of a session share it. */
 export function unpackLogin(login: StoredLogin, user: User | undefined): SessionLogin {
   const identity = withUser(unpackIdentity(login.identity), user, login.provider_roles)
-  return { ...login, identity: deepFreeze(identity) }
+  return { ...login, identity: identity }
 }

@@ -1,7 +1,7 @@
-import type { Store } from '../../types/index.js'
-import { AGAIN, untilSwapped } from '../stores/swap.js'
-import { deleteTokens, inBatches, type SessionDirectory } from './directory.js'
-import { isFormat1, readFormat1Index, type IndexEntry1 } from './format-1.js'
+import { inBatches } from '../util/batches.js'
+import type { SessionDirectory } from './directory.js'
+import { deleteRecord, endLogins } from './end-logins.js'
+import { isFormat1, readFormat1Index } from './format-1.js'
 import { label, type LoginSummary } from './summary.js'
 
 /** What a provider says of a logout. It has `sub`, `sid` or both. */
@@ -13,6 +13,7 @@ export interface ProviderLogout {
   iat?: number
 }
 
+/** What sessions know of a provider. `id` is the `client` of its logins. */
 export interface LoginProvider {
   id: string
   name: string
@@ -40,30 +41,25 @@ export async function endSessionsAt(
   }
 
   // In this order, a session that is converted meanwhile is found in one format or the other.
-  await endFormat1Sessions(directory.store, provider, logout)
+  await endFormat1Sessions(directory, provider, logout)
   await directory.end(await directory.find(lookUpBy), summary => summary.logins.some(isNamed))
 }
 
 async function endFormat1Sessions(
-  store: Store,
+  directory: SessionDirectory,
   provider: LoginProvider,
   { iss = provider.settings.issuer, sub, sid, iat = Infinity }: ProviderLogout
 ): Promise<void> {
+  const { store } = directory
   const entries = await readFormat1Index(store, provider.id, { iss, sub, sid })
   const named = entries.filter(
     entry => entry.iat <= iat && (sid === undefined || entry.sid === undefined || entry.sid === sid)
   )
-  await inBatches(named, entry => endFormat1Session(store, entry))
-}
-
-async function endFormat1Session(store: Store, entry: IndexEntry1): Promise<void> {
-  let wasThere = false
-  const ended = await untilSwapped(async () => {
-    const text = await store.get(entry.session)
-    if (text === undefined) return wasThere
-    if (!isFormat1(text)) return false
-    wasThere = true
-    return (await store.swap(entry.session, text, undefined, 0)) || AGAIN
+  await inBatches(named, async ({ session, grant, others }) => {
+    const remains = [grant, ...others].map(tokens_key => ({ tokens_key }))
+    const ended = await deleteRecord(store, session, text =>
+      isFormat1(text) ? remains : undefined
+    )
+    await endLogins(directory, ended ?? [])
   })
-  if (ended) await inBatches([entry.grant, ...entry.others], key => deleteTokens(store, key))
 }

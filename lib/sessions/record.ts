@@ -2,8 +2,7 @@ import type { User } from '../../types/index.js'
 import { aesGcmEncrypt, aesGcmDecrypt, hkdf } from '../util/crypto.js'
 import { now } from '../util/time.js'
 import type { StoredLogin } from './login.js'
-import { fromRows, toRows, type SummaryRows } from './summary-rows.js'
-import type { Summary } from './summary.js'
+import type { LoginSummary, Summary } from './summary.js'
 
 /*
  * Stored format 2: `2.<summary>.<record>`, each part JSON under AES-256-GCM. The summary is the
@@ -36,6 +35,28 @@ export interface IssuedSecret {
 }
 
 const VERSION = '2'
+
+/*
+ * A summary is stored as lists, since the names of its members would be a third of it. These orders
+ * are part of the format: add a member only at the end.
+ */
+const SUMMARY = ['created_at', 'seen_at', 'expires_at', 'user_agent', 'user'] as const
+const LOGIN = [
+  'id',
+  'provider',
+  'expires_at',
+  'tokens_key',
+  'account',
+  'issuer',
+  'sub',
+  'sid',
+  'iat'
+] as const
+
+/** JSON turns an absent member into `null`. */
+type Row = unknown[]
+
+type SummaryRows = [summary: Row, ...logins: Row[]]
 
 export function encodeRecord(key: string, record: SessionRecord, summary: Summary): string {
   const rows = JSON.stringify(toRows(summary))
@@ -83,4 +104,22 @@ function bytesOf(key: string): Buffer {
 
 function parse<T>(json: string | undefined): T | undefined {
   return json === undefined ? undefined : (JSON.parse(json) as T)
+}
+
+function toRows(summary: Summary): SummaryRows {
+  const logins = summary.logins.map(login => LOGIN.map(name => login[name]))
+  return [SUMMARY.map(name => summary[name]), ...logins]
+}
+
+function fromRows([first, ...logins]: SummaryRows): Summary {
+  const summary = fromRow<Summary>(SUMMARY, first)
+  return {
+    ...summary,
+    user_agent: summary.user_agent ?? null,
+    logins: logins.map(row => fromRow<LoginSummary>(LOGIN, row))
+  }
+}
+
+function fromRow<T>(names: ReadonlyArray<keyof T>, row: Row): T {
+  return Object.fromEntries(names.map((name, at) => [name, row[at] ?? undefined])) as T
 }

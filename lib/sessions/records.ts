@@ -2,6 +2,7 @@ import type { Store } from '../../types/index.js'
 import { AGAIN, untilSwapped } from '../stores/swap.js'
 import { now } from '../util/time.js'
 import type { SessionDirectory } from './directory.js'
+import { endedBetween, endLogins, tolerate } from './end-logins.js'
 import { isFormat1 } from './format-1.js'
 import { recordKey, type SessionKeys } from './keys.js'
 import {
@@ -95,7 +96,7 @@ export class SessionRecords {
     change: Change,
     user_agent?: string
   ): Promise<StoredSession | undefined> {
-    // Of every attempt, since one that seemed refused may have been taken.
+    // The session before each attempt, since a swap that seemed refused may have been taken.
     const summaries: Summary[] = []
     const after = await untilSwapped(async () => {
       const before = await this.read(keys)
@@ -106,7 +107,11 @@ export class SessionRecords {
       return this.#swap(keys, before, record, user_agent)
     })
     if (summaries.length > 0) {
-      await this.directory.cleanUp(summaries, after && this.#summarize(after.record).logins)
+      const listed = after && this.#summarize(after.record).logins
+      await endLogins(
+        this.directory,
+        summaries.flatMap(summary => endedBetween(summary, listed))
+      )
     }
     return after
   }
@@ -133,13 +138,13 @@ export class SessionRecords {
   /** For a record that can no longer change: one that is logged out, or that no browser has. */
   async remove(keys: SessionKeys, record: SessionRecord): Promise<void> {
     const deleteRecord = async (): Promise<void> => this.store.delete(recordKey(keys.id))
-    await this.directory.tolerate(deleteRecord())
+    await tolerate(this.directory.log, deleteRecord())
     await this.cleanUp(record)
   }
 
   /** Removes the tokens and index entries of a record that is not in the store. */
   cleanUp(record: SessionRecord): Promise<void> {
-    return this.directory.cleanUp([this.#summarize(record)])
+    return endLogins(this.directory, endedBetween(this.#summarize(record)))
   }
 
   /** Twice the idle time, so that tokens outlast their session with few extensions. */

@@ -42,7 +42,7 @@ function payloadOf(id_token: string): unknown {
 }
 
 /** `undefined` where the session does not hold this login's tokens. */
-export function grantOf(
+export function tokenRecordIn(
   records: SessionRecords,
   { keys, secrets }: Session,
   login: SessionLogin

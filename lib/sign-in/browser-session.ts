@@ -1,18 +1,13 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Awaitable, Logger, SessionEntry, Store, Tokens } from '../../types/index.js'
+import type { Awaitable, SessionEntry, Tokens } from '../../types/index.js'
 import { LIMITS } from '../util/limits.js'
+import { withLock } from '../tokens/lock.js'
 import type { TokenRecord } from '../tokens/stored-tokens.js'
 import { andThen } from '../util/awaitable.js'
-import type { Background } from '../util/background.js'
 import { now } from '../util/time.js'
+import type { WebApp } from '../web/web-app.js'
 import { addLogin } from '../sessions/add-login.js'
-import {
-  withAnswers,
-  withLoginChanged,
-  withLoginEnded,
-  type Answers,
-  type LoginChanges
-} from '../sessions/changes.js'
+import { withAnswers, type Answers } from '../sessions/changes.js'
 import { SessionDirectory } from '../sessions/directory.js'
 import { keysIn, SessionFinder } from '../sessions/finder.js'
 import { isFormat1 } from '../sessions/format-1.js'
@@ -27,34 +22,31 @@ import {
 import { SessionRecords, type Change, type Lifetimes } from '../sessions/records.js'
 import type { SessionCookie } from './session-cookie.js'
 import { openSession, type Session } from '../sessions/session.js'
-import { grantOf } from '../sessions/tokens.js'
-
-export { isLive } from '../sessions/record.js'
-export type { Session, SessionLogin }
+import { tokenRecordIn } from '../sessions/tokens.js'
 
 type Remembering = FastifyRequest & Record<symbol, Session | null | undefined>
 
-/** The sessions of one scope's routes, as its requests meet them. */
-export class Sessions {
+/** The sessions of one scope's routes: finds, starts and ends the one that a browser's cookie opens. */
+export class BrowserSessions {
+  readonly webApp: WebApp
   readonly max_age: number
   readonly #records: SessionRecords
   readonly #finder: SessionFinder
   readonly #cookie: SessionCookie
-  readonly #background: Background
   /** Seconds between two writes of `seen_at`. */
   readonly #seenEvery: number
   readonly #current = Symbol('oauth2.session')
 
   constructor(
-    services: { store: Store; log: Logger; background: Background },
+    webApp: WebApp,
     { max_age = 604_800, idle_timeout = 86_400 }: Partial<Lifetimes>,
     cookie: SessionCookie
   ) {
+    this.webApp = webApp
     this.max_age = max_age
-    this.#records = new SessionRecords(new SessionDirectory(services), { max_age, idle_timeout })
+    this.#records = new SessionRecords(new SessionDirectory(webApp), { max_age, idle_timeout })
     this.#finder = new SessionFinder(this.#records)
     this.#cookie = cookie
-    this.#background = services.background
     this.#seenEvery = Math.min(idle_timeout / 20, 60)
   }
 
@@ -86,7 +78,7 @@ export class Sessions {
     const seen: Change = record =>
       now() - record.seen_at > this.#seenEvery ? { ...record, seen_at: now() } : record
     const writing = this.#records.change(session.keys, seen, userAgentOf(request))
-    this.#background.add(writing, 'Extending a session')
+    this.webApp.background.add(writing, 'Extending a session')
     await Promise.allSettled([writing])
   }
 
@@ -99,13 +91,16 @@ export class Sessions {
     return keysIn(this.#cookie.read(request), this.#cookie.name).map(keys => keys.id)
   }
 
-  /** The session that a login would join. It must admit nobody, as its cookie may be replaced. */
+  /**
+   * The session that a login would join. It also opens for a cookie that another tab's login has
+   * just replaced, so a guard must never use it.
+   */
   async joinedByLogin(request: FastifyRequest): Promise<Session | null> {
     return (await this.#finder.findForLogin(this.#cookie.read(request), this.#cookie.name)) ?? null
   }
 
   /**
-   * Adds a login to this browser's session, or starts one. Without `tokens`, they live elsewhere.
+   * Adds a login to this browser's session, or starts one. Pass no `tokens` where a connection has them.
    */
   async start(reply: FastifyReply, details: LoginDetails, tokens?: Tokens): Promise<void> {
     const { request } = reply
@@ -137,34 +132,31 @@ export class Sessions {
     return endSessionsAt(this.#records.directory, provider, logout)
   }
 
-  /** Renews what is known of a login. One that has ended stays so. */
-  update(
-    request: FastifyRequest,
-    { id }: SessionLogin,
-    changes: LoginChanges
-  ): Promise<Session | null> {
-    return this.#change(request, record => withLoginChanged(record, id, changes))
-  }
-
-  /** Renews or ends several logins at once. */
-  applyAnswers(request: FastifyRequest, answers: Answers): Promise<Session | null> {
-    return this.#change(request, record => withAnswers(record, answers))
-  }
-
-  /** Ends one login, and the session with it where no other is left. */
-  drop(request: FastifyRequest, { id }: SessionLogin): Promise<Session | null> {
-    return this.#change(request, record => withLoginEnded(record, id))
-  }
-
-  async #change(request: FastifyRequest, change: Change): Promise<Session | null> {
+  /**
+   * Renews or ends logins of this browser's session, which ends with the last of them. A login that
+   * has ended stays so.
+   */
+  async applyAnswers(request: FastifyRequest, answers: Answers): Promise<Session | null> {
     const session = await this.of(request)
     if (session === null) return null
-    const stored = await this.#records.change(session.keys, change)
+    const stored = await this.#records.change(session.keys, record => withAnswers(record, answers))
     return this.#remember(request, stored && openSession(session.keys, stored))
   }
 
-  grantOf(session: Session, login: SessionLogin): TokenRecord | undefined {
-    return grantOf(this.#records, session, login)
+  /** Runs `work` while no other request, in any process, asks the provider or the app about a login. */
+  withLock<T>({ id }: SessionLogin, work: () => Promise<T>): Promise<T> {
+    const { store, timeout } = this.webApp
+    return withLock(store, `login:${id}:lock`, timeout, work)
+  }
+
+  /** The tokens that the session itself holds for a login. */
+  tokenRecordOf(session: Session, login: SessionLogin): TokenRecord | undefined {
+    const record = tokenRecordIn(this.#records, session, login)
+    if (record === undefined) return undefined
+    // These two are how an app gets a copy of the tokens.
+    const { routes, resolve_user } = this.webApp.options
+    const on_login = routes ? routes.on_login : undefined
+    return { ...record, is_only_copy: on_login === undefined && resolve_user === undefined }
   }
 
   async entry(request: FastifyRequest): Promise<SessionEntry | null> {

@@ -2,13 +2,16 @@ import type { FastifyRequest } from 'fastify'
 import type { Tokens } from '../../types/index.js'
 import type { Provider } from '../registry/provider.js'
 import { storedTokens, type TokenRecord } from '../tokens/stored-tokens.js'
-import { identifyLogin, type Identified } from '../users/identify.js'
-import type { WebApp } from '../web/web-app.js'
 import type { Answers } from '../sessions/changes.js'
-import { loginGrant, withLoginLock, type SessionServices } from './login-tokens.js'
-import { countingProvider } from './login-provider.js'
+import type { SessionLogin } from '../sessions/login.js'
+import { isLive } from '../sessions/record.js'
+import type { Session } from '../sessions/session.js'
+import type { Identified } from '../users/identity.js'
+import { identifyLogin } from '../users/login-identity.js'
+import type { WebApp } from '../web/web-app.js'
+import type { BrowserSessions } from './browser-session.js'
+import { countingProvider, tokensOfAccount } from './login-tokens.js'
 import { isRefusal } from './renew-login.js'
-import { isLive, type Session, type SessionLogin } from './browser-session.js'
 
 /* A session from before `resolve_user` or `roles_from` was set gets both at its first read. */
 
@@ -21,41 +24,41 @@ export function lacksUserOrRoles({ options, registry }: WebApp, login: SessionLo
 
 /** A page's requests come together, and `resolve_user` must not create a user for each. */
 export function addUserAndRoles(
-  services: SessionServices,
+  sessions: BrowserSessions,
   request: FastifyRequest,
   { logins }: Session
 ): Promise<Session | null> {
-  return withLoginLock(services, logins[0]!, () => identifyAll(services, request))
+  return sessions.withLock(logins[0]!, () => identifyAll(sessions, request))
 }
 
 /** Nothing is written until every login has its answer, so a failure leaves the session alone. */
 async function identifyAll(
-  services: SessionServices,
+  sessions: BrowserSessions,
   request: FastifyRequest
 ): Promise<Session | null> {
-  const { webApp, sessions } = services
+  const { webApp } = sessions
   const session = await sessions.reload(request)
   if (session === null) return null
 
   const answers: Answers = new Map()
   for (const login of session.logins.filter(each => lacksUserOrRoles(webApp, each))) {
-    answers.set(login.id, await identify(services, session, login))
+    answers.set(login.id, await identify(sessions, session, login))
   }
   return answers.size === 0 ? session : sessions.applyAnswers(request, answers)
 }
 
 /** `undefined` for a login that is refused, or has stopped counting. */
 async function identify(
-  services: SessionServices,
+  sessions: BrowserSessions,
   session: Session,
   login: SessionLogin
 ): Promise<Identified | undefined> {
-  const { webApp } = services
-  const provider = await (await countingProvider(webApp.registry, login))?.ready()
-  const grant = provider && (await loginGrant(services, provider, session, login))
-  if (provider === undefined || grant === undefined) return undefined
+  const { webApp } = sessions
+  const provider = await countingProvider(webApp.registry, login)
+  const record = provider && (await tokensOfAccount(sessions, provider, session, login))
+  if (provider === undefined || record === undefined) return undefined
 
-  const tokens = await bestTokens(webApp, provider, grant)
+  const tokens = await bestTokens(webApp, provider, record)
   if (tokens === undefined) return undefined
   try {
     const context = { tokens, current: login.identity.user, revalidating: true }
@@ -70,11 +73,11 @@ async function identify(
 async function bestTokens(
   webApp: WebApp,
   provider: Provider,
-  grant: TokenRecord
+  record: TokenRecord
 ): Promise<Tokens | undefined> {
   try {
-    return await storedTokens(webApp, provider, grant)
+    return await storedTokens(webApp, provider, record)
   } catch {
-    return grant.entry.decode(await webApp.store.get(grant.entry.key))
+    return record.entry.decode(await webApp.store.get(record.entry.key))
   }
 }

@@ -3,7 +3,6 @@ import type { StartOptions } from '../login/start-login.js'
 import type { Provider } from '../registry/provider.js'
 import { OAuth2Error } from '../util/errors.js'
 import { scopeList } from '../util/scope.js'
-import { guardNeeds } from './guard-needs.js'
 import type { SignIn } from './sign-in.js'
 
 /* A login that is about to start, and the query of the link to it. Anyone can write such a link. */
@@ -99,13 +98,13 @@ function isSetByApp({ settings, config }: Provider, name: string): boolean {
 
 function guardScope(signIn: SignIn, provider: Provider, query: URLSearchParams): string {
   const asked = scopeList(query.get('scope') ?? '')
-  const needed = asked.filter(name => guardNeeds(signIn).scope.has(name))
+  const needed = asked.filter(name => signIn.guardNeeds.scope.has(name))
   return scopeList([provider.settings.scope, ...needed]).join(' ')
 }
 
 /** This is also how a front end answers a guard's challenge. */
 function stepUpIn(signIn: SignIn, query: URLSearchParams): Pick<Launch, 'max_age' | 'acr'> {
-  const needs = guardNeeds(signIn)
+  const needs = signIn.guardNeeds
   const max_age = [...needs.max_age].find(seconds => String(seconds) === query.get('max_age'))
   const acr = scopeList(query.get('acr_values') ?? '').filter(value => needs.acr.has(value))
   return { max_age, acr: acr.length > 0 ? acr : undefined }

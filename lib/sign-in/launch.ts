@@ -10,7 +10,8 @@ import { wasSentHere } from '../web/arrival.js'
 import { sharesSession } from '../web/origins.js'
 import type { RequestContext } from '../web/request-context.js'
 import { absoluteTarget, returnTarget } from '../web/return-to.js'
-import { attempts } from './attempt.js'
+import type { StartedLogin } from '../login/login-record.js'
+import { findLogin } from '../login/started-logins.js'
 import { askToConfirm, isNewToSession, takeConfirmation } from './confirm.js'
 import { fromQuery, toQuery, type Launch } from './launch-query.js'
 import { linkableSessions } from './linking.js'
@@ -21,13 +22,35 @@ const LOOPING =
   "allowed, that all processes share one store, that the callback is on this page's host, " +
   'and that on_login and on_error do not redirect to a guarded page.'
 
+/** What a request to a built-in route was doing, so that the error page can offer it again. */
+export interface Attempt {
+  provider: Provider
+  /** The login that a callback names. Finishing it may delete its cookie, so it is noted here. */
+  started?: StartedLogin
+}
+
+declare module '../web/request-context.js' {
+  interface RequestContext {
+    attempt?: Attempt
+  }
+}
+
+export function attemptAt(
+  context: RequestContext,
+  provider: Provider,
+  params: URLSearchParams
+): Attempt {
+  const found = findLogin(context, provider, params.get('state') ?? '')
+  return { provider, started: typeof found === 'string' ? undefined : found }
+}
+
 /** `GET /oauth2/<name>`. */
 export async function launchRoute(
   signIn: SignIn,
   context: RequestContext,
   provider: Provider
 ): Promise<void> {
-  attempts.set(context, { provider })
+  context.attempt = { provider }
   const query = callbackParams(context)
   const options = fromQuery(signIn, provider, query)
   const confirmed = takeConfirmation(context, provider, query)

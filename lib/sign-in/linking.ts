@@ -5,7 +5,7 @@ import type { StartOptions } from '../login/start-login.js'
 import type { Provider } from '../registry/provider.js'
 import { digest } from '../util/crypto.js'
 import type { SignIn } from './sign-in.js'
-import { currentSession, pickLogin } from './current-login.js'
+import { pickLogin } from './current-login.js'
 
 /*
  * When `resolve_user` gets `current` at a callback. An app links the new account to that user for
@@ -47,7 +47,7 @@ export async function userToLink(
 ): Promise<User | undefined> {
   const { webApp, sessions } = signIn
   if (sessions === undefined || webApp.options.resolve_user === undefined) return undefined
-  await currentSession(signIn, request)
+  await signIn.revalidation!.currentSession(request)
   const session = await sessions.joinedByLogin(request)
   if (session === null || !extra.linkable?.includes(markOf(session.keys.id))) return undefined
   if (session.logins.some(({ identity }) => identity.provider === provider.name)) return undefined

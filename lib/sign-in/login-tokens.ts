@@ -1,51 +1,43 @@
+import { tenantProblem } from '../registry/issuer.js'
 import type { Provider } from '../registry/provider.js'
+import type { Registry } from '../registry/registry.js'
+import type { SessionLogin } from '../sessions/login.js'
+import type { Session } from '../sessions/session.js'
 import { connectionGrant, readConnection } from '../tokens/connections.js'
-import { withLock } from '../tokens/lock.js'
 import type { TokenRecord } from '../tokens/stored-tokens.js'
-import type { WebApp } from '../web/web-app.js'
-import type { Session, SessionLogin, Sessions } from './browser-session.js'
+import type { BrowserSessions } from './browser-session.js'
 
-/** The sessions of one registration, with its options. */
-export interface SessionServices {
-  webApp: WebApp
-  sessions: Sessions
+/* The provider and the tokens with which a session's login can be asked about. */
+
+/** Whether the provider is the one that the login was made at, and still admits its tenant. */
+export function stillCounts(
+  { client, identity }: SessionLogin,
+  provider: Provider | undefined
+): boolean {
+  return provider?.id === client && tenantProblem(provider, identity.claims ?? {}) === undefined
 }
 
-/** Runs `work` while no other request, in any process, asks the provider or the app about a login. */
-export function withLoginLock<T>(
-  { webApp: { store, timeout } }: SessionServices,
-  { id }: SessionLogin,
-  work: () => Promise<T>
-): Promise<T> {
-  return withLock(store, `login:${id}:lock`, timeout, work)
-}
-
-/** The tokens that the session itself holds for a login. */
-export function sessionGrant(
-  { webApp, sessions }: SessionServices,
-  session: Session,
+/** The login's provider, ready for calls, unless the login has stopped counting. */
+export async function countingProvider(
+  registry: Registry,
   login: SessionLogin
-): TokenRecord | undefined {
-  const grant = sessions.grantOf(session, login)
-  if (grant === undefined) return undefined
-  // These two are how an app gets a copy of the tokens.
-  const { routes, resolve_user } = webApp.options
-  const on_login = routes ? routes.on_login : undefined
-  return { ...grant, is_only_copy: on_login === undefined && resolve_user === undefined }
+): Promise<Provider | undefined> {
+  const provider = await registry.find(login.identity.provider)
+  return stillCounts(login, provider) ? provider!.ready() : undefined
 }
 
-/** The tokens that speak for a login's account: the session's, else the user's connection. */
-export async function loginGrant(
-  services: SessionServices,
+/** The tokens of the login's account: the session's own, else the user's connection. */
+export async function tokensOfAccount(
+  sessions: BrowserSessions,
   provider: Provider,
   session: Session,
   login: SessionLogin
 ): Promise<TokenRecord | undefined> {
-  const own = sessionGrant(services, session, login)
+  const own = sessions.tokenRecordOf(session, login)
   const { user, profile } = login.identity
   if (own !== undefined || user === undefined) return own
   // A later login may have connected another account of this user.
-  const connection = await readConnection(services.webApp, provider, user.id)
+  const connection = await readConnection(sessions.webApp, provider, user.id)
   if (connection?.profile.id !== profile.id) return undefined
-  return connectionGrant(services.webApp, provider, user.id)
+  return connectionGrant(sessions.webApp, provider, user.id)
 }

@@ -3,15 +3,15 @@ import { profile as readProfile, profileFromUserinfo } from '../flows/profile.js
 import { isUserinfoRefusal } from '../flows/refusal.js'
 import type { Provider } from '../registry/provider.js'
 import { refreshNow, storedTokens, type TokenRecord } from '../tokens/stored-tokens.js'
-import { identifyUser, type Identified } from '../users/identify.js'
-import { loginIdentity } from '../users/login-identity.js'
+import { addUser, makeIdentity, type Identified } from '../users/identity.js'
+import { loginAccount } from '../users/login-identity.js'
 import { accessTokenClaims, firstAt, rolePaths, rolesIn } from '../users/roles.js'
 import { hasCode, loginRequired, OAuth2Error } from '../util/errors.js'
 import { withoutUndefined } from '../util/json.js'
 import { quote } from '../util/text.js'
 import type { WebApp } from '../web/web-app.js'
 import { isSameUser } from '../sessions/changes.js'
-import type { SessionLogin } from './browser-session.js'
+import type { SessionLogin } from '../sessions/login.js'
 
 /** What the provider has said just now. */
 interface Answer {
@@ -26,22 +26,22 @@ export async function renewLogin(
   webApp: WebApp,
   provider: Provider,
   login: SessionLogin,
-  grant: TokenRecord | undefined
+  record: TokenRecord | undefined
 ): Promise<Identified> {
-  if (grant === undefined) throw loginRequired(provider.name, 'its tokens are gone.')
-  const { tokens, profile, sources } = await askProvider(webApp, provider, grant)
+  if (record === undefined) throw loginRequired(provider.name, 'its tokens are gone.')
+  const { tokens, profile, sources } = await askProvider(webApp, provider, record)
   if (profile.id !== login.identity.profile.id) {
     throw loginRequired(provider.name, 'the answer is about another account.')
   }
 
   const claims = renewedClaims(login.identity.claims, tokens.claims)
-  const identity = loginIdentity(provider, profile, { ...tokens, claims }, login.asked)
-  sources.push(await accessTokenClaims(provider, identity, tokens))
+  const account = loginAccount(profile, { ...tokens, claims }, login.asked)
+  sources.push(await accessTokenClaims(provider, account, tokens))
   refuseStaleRoles(provider, sources, claims)
 
   const current = login.identity.user
   const context = { tokens, current, revalidating: true }
-  const renewed = await identifyUser(webApp, provider, identity, context, sources)
+  const renewed = await addUser(webApp, makeIdentity(webApp, provider, account, sources), context)
   const { user } = renewed.identity
   if (user !== undefined && !isSameUser(current, user)) {
     throw loginRequired(provider.name, '"resolve_user" gave another user than the session has.')
@@ -63,11 +63,11 @@ export function isRefusal(error: unknown): boolean {
 async function askProvider(
   webApp: WebApp,
   provider: Provider,
-  grant: TokenRecord
+  record: TokenRecord
 ): Promise<Answer> {
-  const before = grant.entry.decode(await webApp.store.get(grant.entry.key))
-  const refreshed = await refreshNow(webApp, provider, grant)
-  const tokens = refreshed ?? (await storedTokens(webApp, provider, grant))
+  const before = record.entry.decode(await webApp.store.get(record.entry.key))
+  const refreshed = await refreshNow(webApp, provider, record)
+  const tokens = refreshed ?? (await storedTokens(webApp, provider, record))
 
   const hasOldClaims = tokens.claims !== undefined && tokens.id_token === before?.id_token
   if (refreshed !== undefined && !hasOldClaims) {

@@ -1,15 +1,22 @@
 import type { FastifyRequest } from 'fastify'
-import type { Identified } from '../users/identify.js'
+import type { Awaitable } from '../../types/index.js'
+import type { SessionLogin } from '../sessions/login.js'
+import { isLive } from '../sessions/record.js'
+import type { Session } from '../sessions/session.js'
+import type { Identified } from '../users/identity.js'
+import { andThen } from '../util/awaitable.js'
+import { BackoffByKey } from '../util/backoff.js'
 import { hasCode, messageOf, OAuth2Error } from '../util/errors.js'
 import { ExpiringMap } from '../util/expiring-map.js'
+import { SingleFlight } from '../util/single-flight.js'
 import { now } from '../util/time.js'
-import { loginGrant, withLoginLock, type SessionServices } from './login-tokens.js'
-import { countingProvider } from './login-provider.js'
+import type { BrowserSessions } from './browser-session.js'
+import { addUserAndRoles, lacksUserOrRoles } from './first-user.js'
+import { countingProvider, tokensOfAccount } from './login-tokens.js'
 import { isRefusal, renewLogin } from './renew-login.js'
-import { isLive, type Session, type SessionLogin } from './browser-session.js'
 
-/** Seconds without asking again: about one login, at one provider, and the most it may demand. */
-const PAUSE = { login: 30, provider: 10, demanded: 300 }
+/** Seconds without asking again after a failure. `retry_after` is the most that a provider gets. */
+const PAUSE = { login: 30, provider: 10, retry_after: 300 }
 /** Outages in a row after which a provider is left alone, whichever logins are due. */
 const OUTAGES = 3
 
@@ -18,54 +25,79 @@ const PAUSE_FORMAT = '1:'
 
 const pauseKey = ({ id }: SessionLogin): string => `login:${id}:pause`
 
-/** `session.revalidate`: decides when the provider is asked about a login, and who asks. */
+/**
+ * Brings a session up to date before anything relies on it. Under `session.revalidate`, it decides
+ * when the provider is asked about a login, and which request asks.
+ */
 export class Revalidation {
-  readonly #services: SessionServices
+  readonly #sessions: BrowserSessions
   readonly #interval: number
   /** By login, so that the requests of one process wait for one answer. */
-  readonly #running = new Map<string, Promise<void>>()
+  readonly #running = new SingleFlight<void>()
+  /** This process's copy of the pauses in the store. */
   readonly #pausedLogins = new ExpiringMap<true>(100_000)
-  readonly #outages = new ExpiringMap<{ count: number; until: number }>(10_000)
+  readonly #outages: BackoffByKey
 
-  constructor(services: SessionServices, interval: number) {
-    this.#services = services
+  constructor(sessions: BrowserSessions, interval = Infinity) {
+    this.#sessions = sessions
     this.#interval = interval
+    const pause = Math.min(interval, PAUSE.provider)
+    this.#outages = new BackoffByKey({
+      free_failures: OUTAGES - 1,
+      first_pause: pause,
+      max_pause: pause,
+      max_retry_after: 0
+    })
   }
 
-  /** Every signed-in request asks this, so it reads nothing but memory. */
-  isDue(login: SessionLogin): boolean {
-    return (
-      now() - login.confirmed_at >= this.#interval &&
-      isLive(login) &&
-      this.#pausedLogins.get(login.id) === undefined &&
-      now() >= (this.#outages.get(login.client)?.until ?? 0)
+  /**
+   * This browser's session, for whatever admits a user or tells who they are. Every signed-in
+   * request comes here, so it makes no promise unless there is work to do.
+   */
+  currentSession(request: FastifyRequest): Awaitable<Session | null> {
+    return andThen(this.#sessions.of(request), session =>
+      session?.logins.some(this.#isStale) ? this.#update(request, session) : session
     )
   }
 
-  /** Revalidates the logins that are due, and resolves to the session as it is then. */
-  async run(request: FastifyRequest, session: Session): Promise<Session | null> {
-    const due = session.logins.filter(login => this.isDue(login))
-    await Promise.all(due.map(login => this.#oncePerProcess(request, login)))
-    return this.#services.sessions.reload(request)
+  readonly #isStale = (login: SessionLogin): boolean => this.#lacksUser(login) || this.#isDue(login)
+
+  #lacksUser(login: SessionLogin): boolean {
+    return lacksUserOrRoles(this.#sessions.webApp, login)
   }
 
-  #oncePerProcess(request: FastifyRequest, login: SessionLogin): Promise<void> {
-    const running = this.#running.get(login.id)
-    if (running !== undefined) return running
-    const locked = withLoginLock(this.#services, login, () => this.#ifStillDue(request, login))
-    const work = locked.finally(() => this.#running.delete(login.id))
-    this.#running.set(login.id, work)
-    return work
+  #isDue(login: SessionLogin): boolean {
+    return (
+      this.#interval !== Infinity &&
+      now() - login.confirmed_at >= this.#interval &&
+      isLive(login) &&
+      this.#pausedLogins.get(login.id) === undefined &&
+      !this.#outages.isPaused(login.client)
+    )
+  }
+
+  async #update(request: FastifyRequest, stale: Session): Promise<Session | null> {
+    const sessions = this.#sessions
+    const lacksUser = stale.logins.some(login => this.#lacksUser(login))
+    const session = lacksUser ? await addUserAndRoles(sessions, request, stale) : stale
+    const due = session?.logins.filter(login => this.#isDue(login)) ?? []
+    if (due.length === 0) return session
+
+    const once = (login: SessionLogin): Promise<void> =>
+      this.#running.run(login.id, () =>
+        sessions.withLock(login, () => this.#ifStillDue(request, login))
+      )
+    await Promise.all(due.map(once))
+    return sessions.reload(request)
   }
 
   /** Another process may have had an answer, or a failure, while this one waited for the lock. */
   async #ifStillDue(request: FastifyRequest, login: SessionLogin): Promise<void> {
-    const { webApp, sessions } = this.#services
-    const session = await sessions.reload(request)
+    const session = await this.#sessions.reload(request)
     const latest = session?.logins.find(({ id }) => id === login.id)
-    if (session === null || latest === undefined || !this.isDue(latest)) return
+    if (session === null || latest === undefined || !this.#isDue(latest)) return
 
-    const pause = await webApp.store.get(pauseKey(login))
+    const pause = await this.#sessions.webApp.store.get(pauseKey(login))
     const pausedUntil = pause?.startsWith(PAUSE_FORMAT)
       ? Number(pause.slice(PAUSE_FORMAT.length))
       : 0
@@ -75,7 +107,6 @@ export class Revalidation {
 
   /** A failure to save the outcome fails the request, so that a refused user never passes. */
   async #revalidate(request: FastifyRequest, session: Session, login: SessionLogin): Promise<void> {
-    const { sessions } = this.#services
     const details = { provider: login.identity.provider }
     let renewed: Identified | undefined
     try {
@@ -83,7 +114,7 @@ export class Revalidation {
     } catch (error) {
       if (isRefusal(error)) {
         request.log.warn(details, `A login has ended at its revalidation. ${messageOf(error)}`)
-        await sessions.drop(request, login)
+        await this.#sessions.applyAnswers(request, new Map([[login.id, undefined]]))
       } else {
         request.log.warn(details, `A login stays, but was not revalidated. ${messageOf(error)}`)
         await this.#pauseAfter(error, login)
@@ -91,18 +122,18 @@ export class Revalidation {
       return
     }
     if (renewed === undefined) return this.#pausedLogins.set(login.id, true, this.#loginPause)
-    this.#outages.delete(login.client)
-    await sessions.update(request, login, { ...renewed, confirmed_at: now() })
+    this.#outages.succeeded(login.client)
+    const confirmed = { ...renewed, confirmed_at: now() }
+    await this.#sessions.applyAnswers(request, new Map([[login.id, confirmed]]))
   }
 
   /** `undefined` for a login that admits nobody anyway. */
   async #ask(session: Session, login: SessionLogin): Promise<Identified | undefined> {
-    const { webApp } = this.#services
-    const found = await countingProvider(webApp.registry, login)
-    if (found === undefined) return undefined
-    const provider = await found.ready()
-    const grant = await loginGrant(this.#services, provider, session, login)
-    return renewLogin(webApp, provider, login, grant)
+    const { webApp } = this.#sessions
+    const provider = await countingProvider(webApp.registry, login)
+    if (provider === undefined) return undefined
+    const record = await tokensOfAccount(this.#sessions, provider, session, login)
+    return renewLogin(webApp, provider, login, record)
   }
 
   get #loginPause(): number {
@@ -111,14 +142,12 @@ export class Revalidation {
 
   async #pauseAfter(error: unknown, login: SessionLogin): Promise<void> {
     if (hasCode(error, 'OAUTH2_UNAVAILABLE') && error.provider !== undefined) {
-      const count = (this.#outages.get(login.client)?.count ?? 0) + 1
-      const until = count < OUTAGES ? 0 : now() + Math.min(this.#interval, PAUSE.provider)
-      this.#outages.set(login.client, { count, until }, PAUSE.demanded)
+      this.#outages.failed(login.client, error)
     }
-    const demanded = error instanceof OAuth2Error ? (error.retry_after ?? 0) : 0
-    const seconds = Math.max(this.#loginPause, Math.min(demanded, PAUSE.demanded))
+    const asked = error instanceof OAuth2Error ? (error.retry_after ?? 0) : 0
+    const seconds = Math.max(this.#loginPause, Math.min(asked, PAUSE.retry_after))
     this.#pausedLogins.set(login.id, true, seconds)
     const pause = `${PAUSE_FORMAT}${now() + seconds}`
-    await this.#services.webApp.store.set(pauseKey(login), pause, seconds)
+    await this.#sessions.webApp.store.set(pauseKey(login), pause, seconds)
   }
 }

@@ -7,7 +7,7 @@ import { absoluteTarget, returnTarget } from '../web/return-to.js'
 import { noLinkParams } from './launch-query.js'
 import { sendSignInPage } from './pages.js'
 import type { SignIn } from './sign-in.js'
-import { signedIn } from './current-login.js'
+import { currentLogin } from './current-login.js'
 
 /** Repeated in the query, it names the providers that a guard takes. */
 const PROVIDER = 'provider'
@@ -23,7 +23,7 @@ export async function signInPageRoute(signIn: SignIn, context: RequestContext): 
   const offered = named.length > 0 ? named : signIn.choices()
 
   if (wantsJson(request)) {
-    const identity = (await signedIn(context, signIn))?.identity ?? null
+    const identity = (await currentLogin(signIn, context))?.identity ?? null
     const providers = offered.map(provider => ({
       name: provider.name,
       title: provider.settings.title,

@@ -1,3 +1,6 @@
+import type { Awaitable } from '../../types/index.js'
+import { noteRelay } from '../web/arrival.js'
+import { frontEndUrl, localPath } from '../web/return-to.js'
 import type { Provider } from '../registry/provider.js'
 import { worksUndiscovered } from '../config/settings.js'
 import type { RouteSettings } from '../web/options.js'
@@ -5,9 +8,9 @@ import type { RequestContext } from '../web/request-context.js'
 import type { WebApp } from '../web/web-app.js'
 import { inProduction } from '../util/production.js'
 import { pathOf, underBase } from '../util/url.js'
-import { CurrentSessions } from './current-sessions.js'
+import { Revalidation } from './revalidation.js'
 import { SessionCookie } from './session-cookie.js'
-import { Sessions } from './browser-session.js'
+import { BrowserSessions } from './browser-session.js'
 
 const DEFAULT_PREFIX = '/oauth2'
 
@@ -19,10 +22,17 @@ export class SignIn {
   readonly prefix: string
   /** The same from the app's root. */
   readonly root: string
-  /** Absent under `session: false`. */
-  readonly sessions?: Sessions
-  readonly currentSessions?: CurrentSessions
+  /** These three are absent under `session: false`. */
+  readonly sessions?: BrowserSessions
+  readonly revalidation?: Revalidation
   readonly cookie?: SessionCookie
+  /** All that some `requireLogin` asks a provider for. A login link can ask for no more. */
+  readonly guardNeeds = {
+    scope: new Set<string>(),
+    acr: new Set<string>(),
+    max_age: new Set<number>()
+  }
+  hasFrontchannelRoute = false
 
   constructor(webApp: WebApp, settings: RouteSettings, scopePrefix: string) {
     this.webApp = webApp
@@ -34,9 +44,8 @@ export class SignIn {
     if (session === false) return
     const place = pathOf(webApp.fixedBase) + this.root
     this.cookie = new SessionCookie(webApp, session.cookie, place, place === DEFAULT_PREFIX)
-    this.sessions = new Sessions(webApp, session, this.cookie)
-    const services = { webApp, sessions: this.sessions }
-    this.currentSessions = new CurrentSessions(services, session.revalidate)
+    this.sessions = new BrowserSessions(webApp, session, this.cookie)
+    this.revalidation = new Revalidation(this.sessions, session.revalidate)
     if (inProduction() && webApp.hasMemoryStore) {
       webApp.log.warn(
         {},
@@ -46,7 +55,14 @@ export class SignIn {
     }
   }
 
-  /** Whether these routes reach what `from`, perhaps an inner scope, knows by this name. */
+  addGuardNeeds(guard: { scope: string[]; acr?: string[]; max_age?: number }): void {
+    const { scope, acr, max_age } = this.guardNeeds
+    for (const name of guard.scope) scope.add(name)
+    for (const value of guard.acr ?? []) acr.add(value)
+    if (guard.max_age !== undefined) max_age.add(guard.max_age)
+  }
+
+  /** Whether these routes serve the provider that `from`, perhaps an inner scope, calls `name`. */
   serves(from: WebApp, name: string): boolean {
     if (from === this.webApp) return true
     const { registry } = this.webApp
@@ -96,7 +112,18 @@ export class SignIn {
     return provider?.settings.landing_uri ?? this.settings.landing_uri ?? '/'
   }
 
-  /** Those that a person can sign in with. */
+  /** Ends a callback. `return_to` is checked again, as a visitor may have rewritten the login. */
+  sendBack(
+    context: RequestContext,
+    provider: Provider,
+    return_to: string | undefined
+  ): Awaitable<undefined> {
+    const target = localPath(context.base, return_to) ?? frontEndUrl(context, return_to)
+    if (target !== undefined) noteRelay(context)
+    return context.redirect(this.link(context, target ?? this.landingOf(provider)))
+  }
+
+  /** The listed providers that a person can sign in with. */
   choices(): Provider[] {
     const able = this.webApp.registry.listed().filter(mayHaveLogin)
     const meant = able.filter(provider => !isForApis(provider))

@@ -1,36 +1,34 @@
-import type { Claims, Identity, Profile, Tokens } from '../../types/index.js'
+import type { Claims, Profile, Tokens, UserContext } from '../../types/index.js'
 import { inSeconds } from '../jwt/verify.js'
 import { withoutTokens } from '../jwt/without-tokens.js'
 import type { Provider } from '../registry/provider.js'
-import { deepFreeze } from '../util/json.js'
 import { hasScope, scopeList } from '../util/scope.js'
 import { now } from '../util/time.js'
+import type { WebApp } from '../web/web-app.js'
+import { addUser, makeIdentity, roleSourcesOf, type Account, type Identified } from './identity.js'
+import { accessTokenClaims } from './roles.js'
 
-/** What the provider says of a login, with no user and no roles. `asked` is the requested scope. */
-export function loginIdentity(
-  provider: Provider,
-  profile: Profile,
-  tokens: Tokens,
-  asked: string
-): Identity {
-  const claims = withoutTokens(tokens.claims ?? null)
-  const scope = grantedScope(provider, tokens, asked)
-  return deepFreeze(structuredClone({ provider: provider.name, profile, claims, scope }))
-}
-
-/** Providers rename some scopes, and many show `offline_access` only by sending a refresh token. */
-function grantedScope({ settings, config }: Provider, tokens: Tokens, asked: string): string {
-  const { scope = '', refresh_token } = tokens
-  const granted = [scope]
-  for (const [name, alias] of Object.entries(settings.scope_aliases ?? {})) {
-    if (hasScope(scope, name)) granted.push(alias)
-  }
-  const impliedBy = config.own.implied_scopes ?? config.preset.implied_scopes
-  for (const name of scopeList([scope])) granted.push(...(impliedBy?.(name) ?? []))
-  if (refresh_token !== undefined && hasScope(asked, 'offline_access')) {
+/** A copy of what a login's answer says, since the app keeps the tokens. `asked` is its scope. */
+export function loginAccount(profile: Profile, tokens: Tokens, asked: string): Account {
+  const granted = [tokens.scope ?? '']
+  // Many providers show this scope only by sending a refresh token.
+  if (tokens.refresh_token !== undefined && hasScope(asked, 'offline_access')) {
     granted.push('offline_access')
   }
-  return scopeList(granted).join(' ')
+  const claims = withoutTokens(tokens.claims ?? null)
+  return structuredClone({ profile, claims, scope: scopeList(granted).join(' ') })
+}
+
+/** A login's identity and user. Some providers name the roles only in its access token. */
+export async function identifyLogin(
+  webApp: WebApp,
+  provider: Provider,
+  account: Account,
+  context: UserContext
+): Promise<Identified> {
+  const access = await accessTokenClaims(provider, account, context.tokens)
+  const identity = makeIdentity(webApp, provider, account, [...roleSourcesOf(account), access])
+  return addUser(webApp, identity, context)
 }
 
 /** An ID token with no `auth_time` tells nothing: the provider may have asked for no password. */

@@ -47,13 +47,13 @@ function roleNames(value: unknown): string[] {
 /** The claims of a login's access token, where the preset says that roles are there. */
 export async function accessTokenClaims(
   provider: Provider,
-  identity: Identity,
+  account: Pick<Identity, 'profile' | 'claims'>,
   { access_token }: Partial<Tokens>
 ): Promise<Claims | undefined> {
   const isWanted = provider.config.preset_roles?.in_access_token && rolePaths(provider).length > 0
   if (!isWanted || access_token === undefined) return undefined
   try {
-    return await verifyOwnToken(provider, identity, access_token)
+    return await verifyOwnToken(provider, account, access_token)
   } catch (error) {
     if (!hasCode(error, 'OAUTH2_INVALID_TOKEN')) throw error
     const message = `${error.message} No roles are read from it (option "roles_from").`
@@ -65,7 +65,7 @@ export async function accessTokenClaims(
 /** Its audience is some API, and is not checked: the token endpoint gave it to this client. */
 async function verifyOwnToken(
   provider: Provider,
-  identity: Identity,
+  account: Pick<Identity, 'profile' | 'claims'>,
   access_token: string
 ): Promise<Claims> {
   const { claims } = await verifyJwt(provider, access_token, {
@@ -74,7 +74,7 @@ async function verifyOwnToken(
     algorithms: ASYMMETRIC,
     origin: 'provider'
   })
-  const user = identity.claims?.sub ?? identity.profile.raw.sub
+  const user = account.claims?.sub ?? account.profile.raw.sub
   if (claims.sub !== undefined && claims.sub !== user) {
     throw invalidToken(provider, ACCESS_TOKEN, 'is about another user than the login')
   }
