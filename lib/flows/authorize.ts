@@ -6,13 +6,14 @@ import { hasScope } from '../util/scope.js'
 import { underBase, withHost } from '../util/url.js'
 import { Call } from './call.js'
 import { signingKey } from './client-auth.js'
-import { dpopHandle, hasClientKey } from './dpop.js'
+import { DpopSigner, hasClientKey } from './dpop.js'
 import { pairsBeside } from './message.js'
-import { loadOpenIdClient } from './openid-client.js'
-import { bareConfiguration, protocolStep } from './protocol.js'
+import { loadOpenIdClient, signingConfiguration } from './openid-client.js'
+import { post } from './post.js'
 import type { Provider } from '../registry/provider.js'
 import { withResource } from './resource.js'
 import { wireScope } from './token-request.js'
+import { lifetimeOf } from './token-response.js'
 
 export function sendsNonce({ settings }: Provider, scope: string): boolean {
   return settings.nonce && (settings.openid ?? hasScope(scope, 'openid'))
@@ -64,12 +65,14 @@ function loginParams(provider: Provider, login: Login, query?: Overrides): Array
   if (sendsNonce(provider, login.scope)) params.push(['nonce', login.nonce])
   if (settings.pkce) params.push(...codeChallenge(login.code_verifier))
   if (login.max_age !== undefined) params.push(['max_age', String(Math.floor(login.max_age))])
-  const extra = mergeQuery(withResource(settings, settings.authorize_query), query)
+  const configured = withResource(settings, settings.authorize_query)
+  const extra = query === undefined ? configured : mergeQuery(configured, query)
   const namesMode = extra.some(([name]) => name === 'response_mode')
   if (settings.response_mode === 'form_post' && !namesMode) {
     params.push(['response_mode', 'form_post'])
   }
-  return [...params, ...extra]
+  params.push(...extra)
+  return params
 }
 
 /** RFC 7636. */
@@ -82,12 +85,21 @@ export function codeChallenge(code_verifier: string): Array<[string, string]> {
 
 /** `params` replace the endpoint's own of the same name. The rest of it stays byte for byte. */
 function withQuery(endpoint: string, params: Array<[string, string]>): string {
+  // Not `URLSearchParams`, which writes a space as "+": some providers read only "%20".
+  let added = ''
+  for (const [name, value] of params) {
+    added += `${added === '' ? '' : '&'}${escaped(name)}=${escaped(value)}`
+  }
+  if (!/[?#]/.test(endpoint)) return `${endpoint}?${added}`
+
   const [, address, query = '', fragment] = /^([^?#]*)(?:\?([^#]*))?(.*)$/s.exec(endpoint)!
   const names = params.map(([name]) => name)
-  // Not `URLSearchParams`, which writes a space as "+": some providers read only "%20".
-  const added = params.map(pair => pair.map(encodeURIComponent).join('='))
-  const pairs = [...pairsBeside(query, names), ...added]
-  return `${address}?${pairs.join('&')}${fragment}`
+  return `${address}?${[...pairsBeside(query, names), added].join('&')}${fragment}`
+}
+
+/** Most of a login's parameters need no escaping, and finding that out is the cheaper step. */
+function escaped(text: string): string {
+  return /[^\w-]/.test(text) ? encodeURIComponent(text) : text
 }
 
 export function refuseSynchronous(provider: Provider, call: string): void {
@@ -119,9 +131,7 @@ async function protect(provider: Provider, login: Login, plain: URL): Promise<st
 
 async function signRequest(provider: Provider, url: URL): Promise<URL> {
   const oidc = await loadOpenIdClient()
-  const config = await bareConfiguration(provider, {
-    authorization_endpoint: url.origin + url.pathname
-  })
+  const config = await signingConfiguration(provider, url.origin + url.pathname)
   const key = await signingKey(provider)
   return oidc.buildAuthorizationUrlWithJAR(config, url.searchParams, key, {
     [oidc.modifyAssertion](header) {
@@ -131,16 +141,27 @@ async function signRequest(provider: Provider, url: URL): Promise<URL> {
 }
 
 async function pushRequest(provider: Provider, login: Login, url: URL): Promise<URL> {
-  const { dpop, par_url } = provider.settings
+  const { settings } = provider
   // With a proof here, the code is bound to the key as well.
-  const DPoP = dpop && hasClientKey(provider) ? await dpopHandle(provider, undefined) : undefined
+  const dpop =
+    settings.dpop && hasClientKey(provider) ? new DpopSigner(provider, undefined) : undefined
+  const params = new URLSearchParams(url.searchParams)
+  // An "authorize" hook may have taken these out, but RFC 9126 requires them.
+  params.set('client_id', settings.key)
+  if (!['response_type', 'request', 'request_uri'].some(name => params.has(name))) {
+    params.set('response_type', 'code')
+  }
   const call = await Call.open(provider, { kept: login.kept })
-  return protocolStep(call, {
-    kind: 'par',
-    server: {
-      authorization_endpoint: url.origin + url.pathname,
-      pushed_authorization_request_endpoint: par_url
-    },
-    run: (config, oidc) => oidc.buildAuthorizationUrlWithPAR(config, url.searchParams, { DPoP })
-  })
+  const par_url = provider.endpoint('par_url', 'PAR')
+  const { body } = await post(call, { kind: 'par', url: par_url, params, dpop })
+
+  const { request_uri } = body
+  if (typeof request_uri !== 'string' || request_uri === '') {
+    throw call.nonsense('the PAR response has no valid "request_uri".')
+  }
+  if (lifetimeOf(body.expires_in) === undefined) {
+    throw call.nonsense('the PAR response has no valid "expires_in".')
+  }
+  const query = new URLSearchParams({ request_uri, client_id: settings.key })
+  return new URL(`${url.origin}${url.pathname}?${query.toString()}`)
 }

@@ -1,5 +1,4 @@
 import type { Login, ProviderSettings, Tokens } from '../../types/index.js'
-import { speaksOpenId } from '../config/settings.js'
 import { configError, OAuth2Error, type ErrorDetails } from '../util/errors.js'
 import { LIMITS } from '../util/limits.js'
 import { digest } from '../util/crypto.js'
@@ -8,12 +7,12 @@ import { quote, redact } from '../util/text.js'
 import { now } from '../util/time.js'
 import { sendsNonce } from './authorize.js'
 import { Call } from './call.js'
-import { expectsIdToken, verifyIdToken } from '../jwt/id-token.js'
+import { expectsIdToken } from '../jwt/id-token.js'
 import { acceptsCallbackIssuer } from '../registry/issuer.js'
-import { invalidToken, peekJwt } from '../jwt/verify.js'
 import type { Provider } from '../registry/provider.js'
+import { checkIdToken, type IdTokenRules } from './id-token-check.js'
 import { withResource } from './resource.js'
-import { requestTokens, requireTenant } from './token-request.js'
+import { requestTokens } from './token-request.js'
 
 type Named = Pick<Provider, 'name' | 'settings'>
 
@@ -165,37 +164,19 @@ export async function redeem(
     host: login.host
   })
 
-  await checkTokens(call, login, tokens)
+  await checkIdToken(provider, tokens, idTokenRules(provider, login))
   if (login.data !== undefined) tokens.data = login.data
   return tokens
 }
 
-/** Adds the ID token's claims to `tokens`, once they are verified. */
-async function checkTokens(call: Call, login: Login, tokens: Tokens): Promise<void> {
-  const { provider } = call
-  const { settings } = provider
-  if (expectsIdToken(settings, login.scope)) {
-    const nonce = sendsNonce(provider, login.scope) ? login.nonce : undefined
-    tokens.claims = await verifyIdToken(provider, tokens.id_token, {
-      nonce,
-      max_age: login.max_age
-    })
-  } else if (tokens.access_token === undefined) {
-    throw call.nonsense('the token response has no access_token.')
-  } else if (!settings.pkce && hasNonce(provider, tokens)) {
-    throw invalidToken(provider, 'the ID token', 'has the nonce of another login')
+function idTokenRules(provider: Provider, { scope, nonce, max_age }: Login): IdTokenRules {
+  const isOpenId = expectsIdToken(provider.settings, scope)
+  const comparesNonce = isOpenId && sendsNonce(provider, scope)
+  const isTied = comparesNonce || provider.settings.pkce
+  return {
+    verify: isOpenId ? 'always' : 'never',
+    nonce: comparesNonce ? nonce : undefined,
+    max_age,
+    stray_nonce_problem: isTied ? undefined : 'has the nonce of another login'
   }
-  requireTenant(provider, tokens)
-}
-
-/**
- * This login sent no nonce, so a code that brings one was injected from another login. PKCE, where
- * it is on, stops that earlier.
- */
-function hasNonce(provider: Provider, { id_token }: Tokens): boolean {
-  return (
-    id_token !== undefined &&
-    speaksOpenId(provider.settings) &&
-    peekJwt(id_token)?.claims.nonce !== undefined
-  )
 }

@@ -1,6 +1,6 @@
 import { createPublicKey, type KeyObject } from 'node:crypto'
 import type { CryptoKey, JWK } from 'jose'
-import type { ClientAuth, CryptoKeyPair, ModifyAssertionOptions, PrivateKey } from 'openid-client'
+import type { CryptoKeyPair, ModifyAssertionOptions, PrivateKey } from 'openid-client'
 import type { SigningKey } from '../config/private-key.js'
 import { configError, messageOf } from '../util/errors.js'
 import { ignore } from '../util/awaitable.js'
@@ -8,52 +8,74 @@ import { oneLine, quote } from '../util/text.js'
 import { askForCredential } from '../registry/credential.js'
 import type { Provider } from '../registry/provider.js'
 import { loadJose } from '../util/jose.js'
-import { loadOpenIdClient } from './openid-client.js'
+import { loadOpenIdClient, serverOf } from './openid-client.js'
 
-/** `secret` is the provider's, resolved for this call. `endpoint` is the URL that is called. */
-export async function clientAuth(
+/** What a request carries to authenticate the client. */
+export interface ClientCredentials {
+  params?: Record<string, string>
+  authorization?: string
+}
+
+/** `secret` is the client secret, as resolved for this call. `endpoint` is the URL to be called. */
+export async function clientCredentials(
   provider: Provider,
   secret: string | undefined,
   endpoint: string,
   method = provider.settings.client_auth
-): Promise<ClientAuth> {
-  const oidc = await loadOpenIdClient()
-  const options: ModifyAssertionOptions = {
-    [oidc.modifyAssertion](header, payload) {
-      payload.aud = assertionAudience(provider, endpoint)
-      if (method === 'private_key_jwt') {
-        header.alg = provider.signingAlg(provider.config.private_key!, 'client_auth')
-      }
-    }
-  }
+): Promise<ClientCredentials> {
+  const { key } = provider.settings
   switch (method) {
+    case 'client_secret_basic':
+      return { authorization: basic(key, secret!) }
+    case 'client_secret_post':
+      return { params: { client_id: key, client_secret: secret! } }
     case 'none':
-      return oidc.None()
     case 'tls_client_auth':
     case 'self_signed_tls_client_auth':
-      return oidc.TlsClientAuth()
-    case 'client_secret_post':
-      return oidc.ClientSecretPost(secret)
-    case 'client_secret_basic':
-      return (_server, { client_id }, _body, headers) =>
-        headers.set('authorization', basic(client_id, secret!))
+      return { params: { client_id: key } }
     case 'client_secret_jwt':
-      return oidc.ClientSecretJwt(secret, options)
+      return signedAssertion(provider, endpoint, secret!)
     case 'private_key_jwt':
-      if (provider.config.own.client_assertion) return readyAssertion(provider, endpoint)
-      return oidc.PrivateKeyJwt(await signingKey(provider), options)
+      return provider.config.own.client_assertion
+        ? readyAssertion(provider, endpoint)
+        : signedAssertion(provider, endpoint, await signingKey(provider))
   }
 }
 
+/** RFC 7523, section 2.2, signed with the client secret or with the client's private key. */
+async function signedAssertion(
+  provider: Provider,
+  endpoint: string,
+  signer: string | PrivateKey
+): Promise<ClientCredentials> {
+  const oidc = await loadOpenIdClient()
+  const isClientSecret = typeof signer === 'string'
+  const options: ModifyAssertionOptions = {
+    [oidc.modifyAssertion](header, payload) {
+      payload.aud = assertionAudience(provider, endpoint)
+      if (isClientSecret) return
+      header.alg = provider.signingAlg(provider.config.private_key!, 'client_auth')
+    }
+  }
+  const authenticate = isClientSecret
+    ? oidc.ClientSecretJwt(signer, options)
+    : oidc.PrivateKeyJwt(signer, options)
+  const form = new URLSearchParams()
+  // eslint-disable-next-line @typescript-eslint/await-thenable -- those that sign give a promise
+  await authenticate(serverOf(provider), { client_id: provider.settings.key }, form, new Headers())
+  return { params: Object.fromEntries(form) }
+}
+
 /** An assertion that the app got elsewhere, as from the platform that it runs on (RFC 7523). */
-async function readyAssertion(provider: Provider, endpoint: string): Promise<ClientAuth> {
+async function readyAssertion(provider: Provider, endpoint: string): Promise<ClientCredentials> {
   const audience = assertionAudience(provider, endpoint) ?? endpoint
   const ask = (): unknown => provider.config.own.client_assertion!({ endpoint, audience })
-  const assertion = await askForCredential(provider, 'client_assertion', ask)
-  return (_server, { client_id }, body) => {
-    body.set('client_id', client_id)
-    body.set('client_assertion_type', 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer')
-    body.set('client_assertion', assertion)
+  return {
+    params: {
+      client_id: provider.settings.key,
+      client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
+      client_assertion: await askForCredential(provider, 'client_assertion', ask)
+    }
   }
 }
 
@@ -87,10 +109,9 @@ function basic(key: string, secret: string): string {
   return `Basic ${btoa(`${escape(key).replaceAll(':', '%3A')}:${escape(secret)}`)}`
 }
 
-const imported = new WeakMap<SigningKey, Promise<CryptoKeyPair>>()
-
 /** The key as Web Crypto has it, which is what openid-client signs with. */
 export function keyPair(provider: Provider, source: SigningKey): Promise<CryptoKeyPair> {
+  const imported = (provider.importedKeys ??= new WeakMap())
   const pair = imported.get(source) ?? importPair(provider, source)
   imported.set(source, pair)
   return pair

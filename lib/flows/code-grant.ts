@@ -8,16 +8,16 @@ import {
   seconds
 } from '../config/readers.js'
 import { speaksOpenId } from '../config/settings.js'
-import { expectsIdToken, verifyIdToken } from '../jwt/id-token.js'
-import { invalidToken } from '../jwt/verify.js'
+import { expectsIdToken } from '../jwt/id-token.js'
 import type { Provider } from '../registry/provider.js'
 import { configError } from '../util/errors.js'
 import { isObject } from '../util/json.js'
 import { LIMITS } from '../util/limits.js'
 import { Call } from './call.js'
 import { stateError } from './callback.js'
+import { checkIdToken } from './id-token-check.js'
 import { withResource } from './resource.js'
-import { requestTokens, requireTenant } from './token-request.js'
+import { requestTokens } from './token-request.js'
 
 /** All but `code` and `params` say what the login asked for, and are not sent. */
 const OPTIONS = {
@@ -44,22 +44,16 @@ export async function redeemGivenCode(provider: Provider, given: unknown = {}): 
   const tokens = await requestTokens(call, { grant_type: 'authorization_code', params, scope })
 
   const isExpected = isAskedFor || expectsIdToken(settings, scope ?? tokens.scope ?? settings.scope)
-  if (isExpected || (tokens.id_token !== undefined && speaksOpenId(settings))) {
-    tokens.claims = await verifyIdToken(provider, tokens.id_token, { nonce, max_age })
-  } else if (tokens.access_token === undefined) {
-    throw call.nonsense('the token response has no access_token.')
-  }
-
-  // With neither its nonce nor its verifier, this may be the stolen code of another login.
+  const unexpected = speaksOpenId(settings) ? 'if-present' : 'never'
   const isTied = nonce !== undefined || Boolean(params.get('code_verifier'))
-  if (tokens.claims?.nonce !== undefined && !isTied) {
-    throw invalidToken(
-      provider,
-      'the ID token',
-      'has a nonce; pass it as "nonce", or pass "code_verifier"'
-    )
-  }
-  requireTenant(provider, tokens)
+  await checkIdToken(provider, tokens, {
+    verify: isExpected ? 'always' : unexpected,
+    nonce,
+    max_age,
+    stray_nonce_problem: isTied
+      ? undefined
+      : 'has a nonce; pass it as "nonce", or pass "code_verifier"'
+  })
   return tokens
 }
 

@@ -16,12 +16,13 @@ import { abortable, now, sleep } from '../util/time.js'
 import { codeChallenge } from './authorize.js'
 import { Call } from './call.js'
 import { isDenial } from './callback.js'
-import { expectsIdToken, verifyIdToken } from '../jwt/id-token.js'
-import { protocolStep } from './protocol.js'
+import { expectsIdToken } from '../jwt/id-token.js'
+import { checkIdToken } from './id-token-check.js'
+import { post } from './post.js'
 import type { Provider } from '../registry/provider.js'
 import { withResource } from './resource.js'
-import { requestTokens, requireTenant, wireScope } from './token-request.js'
-import { seconds } from './token-response.js'
+import { requestTokens, wireScope } from './token-request.js'
+import { lifetimeOf, seconds } from './token-response.js'
 
 const GRANT = 'urn:ietf:params:oauth:grant-type:device_code'
 const OPTIONS = { on_code: func<DeviceLoginOptions['on_code']>(), scope, signal: abortSignal }
@@ -59,10 +60,8 @@ export async function deviceLogin(provider: Provider, options: unknown): Promise
 
   const tokens = await poll(provider, authorization, request, deadline, signal)
   // RFC 8628 promises no ID token.
-  if (tokens.id_token !== undefined && expectsIdToken(provider.settings, scope)) {
-    tokens.claims = await verifyIdToken(provider, tokens.id_token, {})
-  }
-  requireTenant(provider, tokens)
+  const verify = expectsIdToken(provider.settings, scope) ? 'if-present' : 'never'
+  await checkIdToken(provider, tokens, { verify })
   return tokens
 }
 
@@ -89,28 +88,41 @@ async function authorizeDevice(
   request: DeviceRequest
 ): Promise<DeviceAuthorization> {
   const { scope, code_verifier } = request
-  const params = [...request.params]
-  if (scope !== '') params.push(['scope', wireScope(provider.settings, scope)])
-  if (code_verifier !== undefined) params.push(...codeChallenge(code_verifier))
-  return protocolStep(await Call.open(provider), {
-    kind: 'device',
-    server: {
-      device_authorization_endpoint: provider.endpoint('device_authorization_url', 'deviceLogin')
-    },
-    repair: repairAuthorization,
-    run: (config, oidc) => oidc.initiateDeviceAuthorization(config, new URLSearchParams(params))
-  })
+  const call = await Call.open(provider)
+  const url = provider.endpoint('device_authorization_url', 'deviceLogin')
+  const params = new URLSearchParams(request.params)
+  if (scope !== '') params.append('scope', wireScope(provider.settings, scope))
+  if (code_verifier !== undefined) {
+    for (const [name, value] of codeChallenge(code_verifier)) params.append(name, value)
+  }
+  params.set('client_id', provider.settings.key)
+  const answer = await post(call, { kind: 'device', url, params })
+  const authorization = readAuthorization(answer.body)
+  if (typeof authorization === 'string') {
+    throw call.nonsense(`the device authorization response has no valid "${authorization}".`)
+  }
+  return authorization
 }
 
-function repairAuthorization(answer: JsonObject): JsonObject {
+/** RFC 8628, section 3.2, as providers really send it; or the name of a member that is wrong. */
+function readAuthorization(answer: JsonObject): DeviceAuthorization | string {
   const { interval, verification_uri_complete, ...body } = answer
   // The name in the drafts, which some providers still use.
   body.verification_uri ??= body.verification_url
-  if (verification_uri_complete) body.verification_uri_complete = verification_uri_complete
-  // openid-client refuses a zero, and polling needs some pause.
+  const texts = ['device_code', 'user_code', 'verification_uri']
+  if (verification_uri_complete) {
+    body.verification_uri_complete = verification_uri_complete
+    texts.push('verification_uri_complete')
+  }
+  const wrong = texts.find(name => typeof body[name] !== 'string' || body[name] === '')
+  if (wrong !== undefined) return wrong
+
+  body.expires_in = lifetimeOf(body.expires_in)
+  if (body.expires_in === undefined) return 'expires_in'
+  // Polling needs some pause.
   if (interval === 0) body.interval = 1
   else if (seconds(interval) !== undefined) body.interval = Number(interval)
-  return body
+  return body as unknown as DeviceAuthorization
 }
 
 async function poll(

@@ -9,10 +9,11 @@ import { didYouMean, quote } from '../util/text.js'
 import { Call } from './call.js'
 import { redeemGivenCode } from './code-grant.js'
 import { assertionAudience, keyPair } from './client-auth.js'
-import { expectsIdToken, verifyIdToken } from '../jwt/id-token.js'
+import { expectsIdToken } from '../jwt/id-token.js'
 import type { Provider } from '../registry/provider.js'
+import { checkIdToken } from './id-token-check.js'
 import { withResource } from './resource.js'
-import { requestTokens, requireTenant, wireScope } from './token-request.js'
+import { requestTokens, wireScope } from './token-request.js'
 
 const JWT_BEARER = 'urn:ietf:params:oauth:grant-type:jwt-bearer'
 const TOKEN_EXCHANGE = 'urn:ietf:params:oauth:grant-type:token-exchange'
@@ -112,10 +113,13 @@ export async function runGrant(provider: Provider, grant: Grant): Promise<Tokens
     scope,
     anonymous: account !== undefined
   })
-  if (tokens.id_token !== undefined && expectsIdToken(provider.settings, scope)) {
-    await addClaims(provider, grant, tokens)
+  try {
+    const verify = expectsIdToken(provider.settings, scope) ? 'if-present' : 'never'
+    await checkIdToken(provider, tokens, { verify, is_not_login: grant_type !== 'password' })
+  } catch (error) {
+    if (!(error instanceof OAuth2Error) || !isForClientItself(grant)) throw error
+    delete tokens.id_token
   }
-  if (grant_type === 'password') requireTenant(provider, tokens)
   return tokens
 }
 
@@ -123,15 +127,6 @@ export async function runGrant(provider: Provider, grant: Grant): Promise<Tokens
 function addTokenTypes(params: URLSearchParams): void {
   for (const name of ['subject_token', 'actor_token']) {
     if (params.has(name) && !params.has(`${name}_type`)) params.set(`${name}_type`, ACCESS_TOKEN)
-  }
-}
-
-async function addClaims(provider: Provider, grant: Grant, tokens: Tokens): Promise<void> {
-  try {
-    tokens.claims = await verifyIdToken(provider, tokens.id_token, {})
-  } catch (error) {
-    if (!(error instanceof OAuth2Error) || !isForClientItself(grant)) throw error
-    delete tokens.id_token
   }
 }
 

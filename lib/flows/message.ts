@@ -4,7 +4,8 @@ import { LIMITS } from '../util/limits.js'
 import { isObject, parseJson, tooDeep, type JsonObject } from '../util/json.js'
 
 const FORM = /^[\w.%[\]-]+=[^\s<>]*$/
-const CHALLENGE_PARAM = /(?<![\w-])([\w-]+)=(?:"((?:[^"\\]|\\.)*)"|([^\s,"]*))/g
+/** A scheme, or a parameter with its quoted or bare value. */
+const CHALLENGE_PART = /([\w-]+)(?: *=(?: *"((?:[^"\\]|\\.)*)"|([^\s,"]*)))?/g
 
 export function encodeRequest({
   method,
@@ -72,19 +73,23 @@ export function decodeAnswer(
   return 'sent a body that is not JSON, or is cut off'
 }
 
-/**
- * A parameter of `WWW-Authenticate`, where some servers put the error and leave the body empty (RFC
- * 6750, section 3).
- */
-export function challengeParam(
-  headers: HttpResponse['headers'],
-  name: 'error' | 'error_description'
-): string | undefined {
-  const challenge = headers['www-authenticate'] ?? ''
-  for (const [, found, quoted, bare] of challenge.matchAll(CHALLENGE_PARAM)) {
-    if (found === name) return (quoted?.replace(/\\(.)/g, '$1') ?? bare) || undefined
+interface ChallengeParam {
+  scheme: string
+  name: string
+  value: string
+}
+
+/** The parameters of a `WWW-Authenticate` header. Schemes and names are in lower case. */
+export function challengeParams(header = ''): ChallengeParam[] {
+  const params: ChallengeParam[] = []
+  let scheme = ''
+  for (const [, word, quoted, bare] of header.matchAll(CHALLENGE_PART)) {
+    const name = word!.toLowerCase()
+    const value = quoted?.replace(/\\(.)/g, '$1') ?? bare
+    if (value === undefined) scheme = name
+    else params.push({ scheme, name, value })
   }
-  return undefined
+  return params
 }
 
 /**

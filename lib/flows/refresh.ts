@@ -6,9 +6,10 @@ import { configError, messageOf, type OAuth2Error } from '../util/errors.js'
 import { isObject, textOf, type JsonObject } from '../util/json.js'
 import { quote } from '../util/text.js'
 import { Call } from './call.js'
-import { expectsIdToken, namesAnotherUser, verifyIdToken } from '../jwt/id-token.js'
+import { expectsIdToken, namesAnotherUser } from '../jwt/id-token.js'
 import { invalidToken, peekJwt } from '../jwt/verify.js'
 import type { Provider } from '../registry/provider.js'
+import { checkIdToken } from './id-token-check.js'
 import { loginResources } from './resource.js'
 import { requestTokens, wireScope } from './token-request.js'
 
@@ -73,27 +74,16 @@ async function withIdToken(
   if (!speaksOpenId(settings) || !isExpected) return wasVerified ? tokens : { ...tokens, id_token }
 
   const known = previous.claims ?? peekJwt(previous.id_token ?? '')?.claims
-  const claims = await refreshedClaims(provider, id_token, known)
-  return claims === undefined ? tokens : { ...tokens, id_token, claims }
-}
-
-/** The old refresh token is spent, so a faulty ID token must not take the new one with it. */
-async function refreshedClaims(
-  provider: Provider,
-  id_token: string,
-  previous?: Claims
-): Promise<Claims | undefined> {
+  const renewed = { ...tokens, id_token }
   try {
-    return await verifyIdToken(provider, id_token, { previous })
+    await checkIdToken(provider, renewed, { verify: 'always', previous: known })
+    return renewed
   } catch (error) {
-    if (namesAnotherUser(provider, id_token, previous)) {
-      throw anotherUser(provider, id_token, previous)
-    }
-    provider.log.warn(
-      { provider: provider.name },
-      `${messageOf(error)} The refreshed ID token was left out.`
-    )
-    return undefined
+    if (namesAnotherUser(provider, id_token, known)) throw anotherUser(provider, id_token, known)
+    // The old refresh token is spent, so a faulty ID token must not take the new one with it.
+    const message = `${messageOf(error)} The refreshed ID token was left out.`
+    provider.log.warn({ provider: provider.name }, message)
+    return tokens
   }
 }
 

@@ -3,7 +3,7 @@ import { credentialOptions } from '../config/auth-methods.js'
 import { hasCode, OAuth2Error } from '../util/errors.js'
 import { isObject, textOf } from '../util/json.js'
 import { quote } from '../util/text.js'
-import { challengeParam } from './message.js'
+import { challengeParams } from './message.js'
 import type { Provider } from '../registry/provider.js'
 
 /** What an endpoint said when it refused a request. */
@@ -74,17 +74,18 @@ export function isUserinfoRefusal(failure: unknown): boolean {
 
 function readRefusal(response: ProviderResponse, clean: Exchange['clean']): Refusal {
   const { kind, status, headers, body } = response
+  // Some servers name the error only there, and leave the body empty (RFC 6750, section 3).
+  const challenge = challengeParams(headers['www-authenticate'])
+  const inChallenge = (wanted: string): string | undefined =>
+    textOf(challenge.find(({ name }) => name === wanted)?.value)
   const detail = isObject(body.error) ? body.error : {}
   const error =
-    textOf(body.error) ??
-    textOf(detail.type) ??
-    textOf(detail.code) ??
-    challengeParam(headers, 'error')
+    textOf(body.error) ?? textOf(detail.type) ?? textOf(detail.code) ?? inChallenge('error')
   const description =
     textOf(body.error_description) ??
     textOf(detail.message) ??
     textOf(body.message) ??
-    challengeParam(headers, 'error_description')
+    inChallenge('error_description')
   return {
     kind,
     status,

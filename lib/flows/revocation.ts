@@ -5,7 +5,7 @@ import { isObject, textOf } from '../util/json.js'
 import { quote } from '../util/text.js'
 import { parseUrl, withHost } from '../util/url.js'
 import { Call } from './call.js'
-import { protocolStep } from './protocol.js'
+import { post } from './post.js'
 import type { Provider } from '../registry/provider.js'
 
 /** RFC 7009. `host` is the one that issued the tokens, where the login had its own. */
@@ -22,12 +22,10 @@ export async function revokeToken(
     const lack = isObject(given) ? `; these tokens have no ${quote(hint)}` : ''
     throw configError(`revokeToken needs a token${lack}.`, provider.name)
   }
-  await protocolStep(await Call.open(provider, { tokens, kept: tokens?.kept }), {
-    kind: 'revocation',
-    server: { revocation_endpoint: revocationUrl(provider, host) },
-    run: (config, oidc) =>
-      oidc.tokenRevocation(config, token, hint === undefined ? {} : { token_type_hint: hint })
-  })
+  const params = new URLSearchParams(hint === undefined ? {} : { token_type_hint: hint })
+  params.set('token', token)
+  const call = await Call.open(provider, { tokens, kept: tokens?.kept })
+  await post(call, { kind: 'revocation', url: revocationUrl(provider, host), params })
 }
 
 /** Of a token set: the token that `hint` names, else the refresh token, else the access token. */
@@ -57,14 +55,18 @@ export function revokesOnLogout({ settings }: Provider): boolean {
 export async function introspect(
   provider: Provider,
   token: unknown,
-  params: Record<string, string> = {}
+  further: Record<string, string> = {}
 ): Promise<Introspection> {
   if (typeof token !== 'string' || token === '') {
     throw configError('introspect needs a token.', provider.name)
   }
-  return protocolStep(await Call.open(provider), {
-    kind: 'introspection',
-    server: { introspection_endpoint: provider.endpoint('introspection_url', 'introspect') },
-    run: (config, oidc) => oidc.tokenIntrospection(config, token, params)
-  })
+  const call = await Call.open(provider)
+  const url = provider.endpoint('introspection_url', 'introspect')
+  const params = new URLSearchParams({ ...further, token })
+  const { body } = await post(call, { kind: 'introspection', url, params })
+  if (typeof body.active !== 'boolean') {
+    throw call.nonsense('the introspection response has no "active" that is true or false.')
+  }
+  // Guards keep and freeze the result, so it is plain JSON and shares nothing with a hook.
+  return JSON.parse(JSON.stringify(body)) as Introspection
 }

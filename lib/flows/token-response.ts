@@ -78,6 +78,12 @@ export function seconds(value: unknown): number | undefined {
   return number > 0 && number < 2 ** 40 ? number : undefined
 }
 
+/** An `expires_in` that may be zero, as in the answers of the device and PAR endpoints. */
+export function lifetimeOf(expires_in: unknown): number | undefined {
+  const number = typeof expires_in === 'string' ? parseFloat(expires_in) : expires_in
+  return typeof number === 'number' && number >= 0 && number < Infinity ? number : undefined
+}
+
 function until(expires_at: unknown, time: number): number | undefined {
   return seconds((seconds(expires_at) ?? 0) - time)
 }

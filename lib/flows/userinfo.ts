@@ -1,4 +1,4 @@
-import type { ProviderResponse, Tokens } from '../../types/index.js'
+import type { Tokens } from '../../types/index.js'
 import { ASYMMETRIC, SYMMETRIC } from '../config/schema.js'
 import { decrypted } from '../jwt/decrypt.js'
 import { peekJwt, verifyJwt } from '../jwt/verify.js'
@@ -7,7 +7,6 @@ import { configError } from '../util/errors.js'
 import { listOf, textOf, type JsonObject } from '../util/json.js'
 import type { Call } from './call.js'
 import { presentToken } from './dpop.js'
-import { asResponse } from './protocol.js'
 
 /** The userinfo endpoint's answer. A signed one is verified. */
 export async function userinfo(call: Call, tokens: Partial<Tokens>): Promise<JsonObject> {
@@ -16,19 +15,15 @@ export async function userinfo(call: Call, tokens: Partial<Tokens>): Promise<Jso
     throw configError('profile needs an access_token.', provider.name)
   }
   const address = provider.endpoint('userinfo_url', 'profile')
-  let response!: ProviderResponse
-  await presentToken(provider, tokens, 'GET', new URL(address), async headers => {
-    const params = new URLSearchParams(provider.settings.userinfo_query as Array<[string, string]>)
-    response = await call.exchange({
+  const response = await presentToken(provider, tokens, 'GET', new URL(address), headers =>
+    call.exchange({
       kind: 'userinfo',
       method: 'GET',
       url: new URL(address),
       headers: { ...headers, ...call.headers() },
-      params
+      params: new URLSearchParams(provider.settings.userinfo_query as Array<[string, string]>)
     })
-    // openid-client reads only the headers, to repeat the request with a DPoP nonce.
-    return asResponse(response.status < 300 ? 200 : 401, response.headers, {})
-  })
+  )
   call.check(response)
   const { jwt } = response.body
   if (typeof jwt !== 'string' || !response.headers['content-type']?.startsWith('application/jwt')) {

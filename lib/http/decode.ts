@@ -4,6 +4,8 @@ import { LIMITS } from '../util/limits.js'
 import { tooLarge, TransportError } from './failure.js'
 
 const MAX_CODINGS = 5
+/** Unlike `toString`, it drops a byte order mark. */
+const UTF8 = new TextDecoder()
 
 // The flush settings forgive a missing trailer, as the global fetch does.
 const ZLIB = { maxOutputLength: LIMITS.response, finishFlush: zlib.constants.Z_SYNC_FLUSH }
@@ -37,8 +39,7 @@ function inflate(bytes: Buffer): Buffer {
 export function decodeBody(bytes: Buffer, encoding?: string): string {
   const isEncoded = encoding !== undefined && bytes.length > 0
   const plain = isEncoded ? decompress(bytes, encoding.toLowerCase().split(',')) : bytes
-  // This drops a byte order mark.
-  return new TextDecoder().decode(plain)
+  return UTF8.decode(plain)
 }
 
 function decompress(bytes: Buffer, codings: string[]): Buffer {

@@ -1,3 +1,4 @@
+import type { CryptoKeyPair } from 'openid-client'
 import type { Awaitable, ClientAuth, Logger, ProviderSettings } from '../../types/index.js'
 import type { SigningKey } from '../config/private-key.js'
 import type { ProviderConfig } from '../config/provider-config.js'
@@ -8,6 +9,7 @@ import type { Services } from '../services.js'
 import { configError, OAuth2Error } from '../util/errors.js'
 import type { TlsSettings, Transport } from '../http/types.js'
 import { ignore } from '../util/awaitable.js'
+import type { ExpiringMap } from '../util/expiring-map.js'
 import { listOf, type JsonObject } from '../util/json.js'
 import { SharedTask } from '../util/shared-task.js'
 import { now, within } from '../util/time.js'
@@ -28,6 +30,12 @@ const ALGORITHM_LISTS = {
 }
 const OTHER_NAME: Record<string, string> = { Ed25519: 'EdDSA', EdDSA: 'Ed25519' }
 
+/** A DPoP key, with the nonce that each origin last gave for it. */
+export interface DpopState {
+  key: SigningKey
+  nonces: ExpiringMap<string>
+}
+
 /** One client at one provider: its settings, and what has been learnt from the network. */
 export class Provider {
   readonly name: string
@@ -47,6 +55,10 @@ export class Provider {
   /** Replaced, never changed, by discovery. */
   settings: ProviderSettings
   metadata?: JsonObject
+  /** By the seed that the key was derived from; the client's own key has the empty seed. */
+  dpopStates?: ExpiringMap<DpopState>
+  /** Private keys in Web Crypto's form. It is weak, as one grant may bring a key of its own. */
+  importedKeys?: WeakMap<SigningKey, Promise<CryptoKeyPair>>
   readonly #views: Array<Record<string, ProviderSettings>> = []
   readonly #foundAuth: Partial<Record<AuthEndpoint, ClientAuth>> = {}
   readonly #warnedOf = new Set<string>()

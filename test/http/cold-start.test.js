@@ -15,7 +15,7 @@ t.test('an app boots and starts a login without undici, openid-client and jose',
   t.strictSame(JSON.parse(stdout), {
     status: 302,
     before: [],
-    after: ['jose', 'oauth4webapi', 'openid-client', 'undici']
+    after: ['undici']
   })
 })
 
@@ -34,4 +34,17 @@ t.test('a bundle, with no node_modules beside it, has what is loaded late', asyn
   const stdin = { contents, resolveDir: import.meta.dirname }
   await build({ stdin, outfile, bundle: true, platform: 'node', logLevel: 'error' })
   t.equal((await promisify(execFile)(process.execPath, [outfile])).stdout, 'user-1\n')
+})
+
+t.test('only an assertion loads openid-client for a token request', async t => {
+  const op = await scriptedProvider(t)
+  op.on['/token'] = () => ({ body: { access_token: 'a', token_type: 'bearer' } })
+  const app = join(import.meta.dirname, '../support/cold-app.js')
+  const github = { ...op.options, well_known_url: undefined, token_url: `${op.issuer}/token` }
+  for (const client_auth of ['client_secret_post', 'none', 'client_secret_jwt']) {
+    const options = JSON.stringify({ ...github, client_auth })
+    const { stdout } = await promisify(execFile)(process.execPath, [app, options])
+    const loadsIt = JSON.parse(stdout).after.includes('openid-client')
+    t.equal(loadsIt, client_auth === 'client_secret_jwt', client_auth)
+  }
 })
