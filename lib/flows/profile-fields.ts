@@ -41,8 +41,9 @@ export function toProfile(raw: JsonObject, own?: ProfileFields): Profile {
 export function profileInToken({ settings, config }: Provider, claims: JsonObject): Profile {
   const fields: ProfileFields = {}
   for (const [name, field] of Object.entries(config.own.profile_fields ?? {})) {
-    const isInToken = listOf<string>(field).some(path => at(claims, path) != null)
-    if (field === null || isInToken) fields[name as keyof ProfileFields] = field
+    const values = listOf<string>(field).map(path => at(claims, path))
+    const applies = name === 'id' ? isWholeId(values) : field === null || values.some(Boolean)
+    if (applies) fields[name as keyof ProfileFields] = field
   }
   const email_verified = settings.profile_fields?.email_verified
   if (email_verified !== undefined) fields.email_verified = email_verified
@@ -53,6 +54,11 @@ export function profileInToken({ settings, config }: Provider, claims: JsonObjec
   profile.username ??= username ?? null
   profile.id ||= username ?? ''
   return profile
+}
+
+/** A part of an id, such as its tenant, would be several users' id. */
+function isWholeId(parts: unknown[]): boolean {
+  return parts.length > 0 && parts.every(part => textOf(part) !== undefined && !isRounded(part))
 }
 
 /** The text at one path, or at several joined by spaces. */

@@ -1,0 +1,81 @@
+import { scriptedSite } from '../support/signed-in.js'
+import t from '../support/tap.js'
+
+const API = 'https://api.example'
+
+function setUp(app) {
+  const { requireBearer, requireLogin } = app.oauth2
+  const identity = async request => request.identity
+  app.get('/session', { onRequest: requireLogin() }, identity)
+  app.get('/token', { onRequest: requireBearer('corp', { audience: API }) }, identity)
+  app.get('/user', { onRequest: requireBearer('corp', { audience: API, user: true }) }, identity)
+}
+
+async function site(t, corp) {
+  const { app, ops, visitor } = await scriptedSite(t, { providers: { corp } }, { setUp })
+  async function byToken(claims, url = '/token') {
+    const authorization = `Bearer ${await ops.corp.sign({ aud: API, client_id: 'spa', ...claims })}`
+    return (await app.inject({ url, headers: { authorization } })).json()
+  }
+  async function byLogin({ scope, ...claims }) {
+    Object.assign(ops.corp, { claims, userinfo: claims, tokens: { scope } })
+    return (await visitor().go('/session')).json()
+  }
+  return { byToken, byLogin }
+}
+
+const summary = ({ profile: { id, email, email_verified }, scope }) => ({
+  id,
+  email,
+  email_verified,
+  scope
+})
+
+const ANN = {
+  sub: 'sub-1',
+  oid: 'oid-1',
+  tid: 'acme',
+  scp: 'openid files.read',
+  scope: 'openid files.read',
+  email: 'ann@example.com',
+  email_verified: true,
+  mail: 'ann@corp.example'
+}
+const USUAL = { id: 'sub-1', email: ANN.email, email_verified: true, scope: ANN.scope }
+
+t.test('a person has one identity, by a login and by a token', async t => {
+  for (const [options, differences] of [
+    [{}, {}],
+    [{ profile_fields: { email_verified: null } }, { email_verified: false }],
+    [{ preset: 'casdoor' }, { email_verified: false }],
+    [{ profile_fields: { id: 'oid' } }, { id: 'oid-1' }],
+    [{ profile_fields: { id: ['tid', 'oid'] } }, { id: 'acme oid-1' }],
+    [{ profile_fields: { email: 'mail' } }, { email: ANN.mail, email_verified: false }],
+    [{ scope_aliases: { 'files.read': 'read' } }, { scope: 'openid files.read read' }]
+  ]) {
+    const { byToken, byLogin } = await site(t, options)
+    const expected = { ...USUAL, ...differences }
+    t.strictSame(summary(await byLogin(ANN)), expected, `login, ${JSON.stringify(options)}`)
+    t.strictSame(summary(await byToken(ANN)), expected, `token, ${JSON.stringify(options)}`)
+  }
+})
+
+t.test("a token that lacks the app's id, or a part of it, keeps its sub", async t => {
+  for (const [id, claims] of [
+    ['oid', {}],
+    [['tid', 'oid'], { tid: 'acme' }],
+    ['oid', { oid: 2 ** 60 }],
+    ['oid', { oid: { value: 1 } }],
+    [null, {}]
+  ]) {
+    const { byToken } = await site(t, { profile_fields: { id } })
+    const { profile } = await byToken({ sub: 'sub-1', ...claims })
+    t.equal(profile.id, 'sub-1', JSON.stringify([id, claims]))
+  }
+})
+
+t.test('a service is no user, whichever claim gives the id', async t => {
+  const { byToken } = await site(t, { profile_fields: { id: 'uid' } })
+  t.match(await byToken({ sub: 'spa', uid: 'u-1' }, '/user'), { statusCode: 401 })
+  t.match(await byToken({ sub: 'ann', uid: 'u-1' }, '/user'), { profile: { id: 'u-1' } })
+})
