@@ -10,6 +10,7 @@ import { storedTokens } from '../tokens/stored-tokens.js'
 import { issuingHost } from '../tokens/getter.js'
 import { digest } from '../util/crypto.js'
 import { isObject, parseJson } from '../util/json.js'
+import { SingleFlight } from '../util/single-flight.js'
 import { loopbackLogin } from './loopback.js'
 
 /** The options of `savedLogin`. */
@@ -53,7 +54,7 @@ export function savedLogin(
     )
   }
   const runLogin = login ?? (asked => loopbackLogin(oauth2, name, asked))
-  let signingIn: Promise<Tokens> | undefined
+  const signingIn = new SingleFlight<Tokens>()
 
   function entryOf(provider: Provider): StoreEntry<Tokens> {
     const scopes = (scope ?? provider.config.own.scope?.split(' '))?.toSorted() ?? null
@@ -75,10 +76,7 @@ export function savedLogin(
       return await storedTokens(services, provider, grant, rejected)
     } catch (error) {
       if (!hasCode(error, 'OAUTH2_LOGIN_REQUIRED')) throw error
-      signingIn ??= signIn(grant.entry).finally(() => {
-        signingIn = undefined
-      })
-      return signingIn
+      return signingIn.run('', () => signIn(grant.entry))
     }
   }
 

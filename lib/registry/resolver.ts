@@ -5,6 +5,7 @@ import { loadProviderConfig } from '../config/provider-config.js'
 import { configError, OAuth2Error, safeCause } from '../util/errors.js'
 import { ExpiringMap } from '../util/expiring-map.js'
 import { isObject } from '../util/json.js'
+import { SingleFlight } from '../util/single-flight.js'
 import { now, within } from '../util/time.js'
 import type { Services } from '../services.js'
 import { Provider } from './provider.js'
@@ -24,7 +25,7 @@ export class Resolver {
   readonly #services: Services
   readonly #maxAge: number
   readonly #known: ExpiringMap<{ provider: Provider; fresh_until: number }>
-  readonly #pending = new Map<string, Promise<Provider | undefined>>()
+  readonly #lookups = new SingleFlight<Provider | undefined>()
 
   constructor({ resolve_provider, resolve_cache }: ServiceOptions, services: Services) {
     this.#resolve = resolve_provider!
@@ -43,27 +44,22 @@ export class Resolver {
   }
 
   find(name: string): Awaitable<Provider | undefined> {
-    return this.fresh(name) ?? this.#pending.get(name) ?? this.#start(name)
+    return this.fresh(name) ?? this.#lookUp(name)
   }
 
   forget(name: string): void {
     this.#known.delete(name)
-    this.#pending.delete(name)
+    this.#lookups.forget(name)
   }
 
-  #start(name: string): Promise<Provider | undefined> {
-    // An answer from before `forget` serves its callers, but is not cached.
-    const isCurrent = (): boolean => this.#pending.get(name) === pending
-    const pending: Promise<Provider | undefined> = this.#load(name)
-      .then(provider => {
-        if (isCurrent()) this.#cache(name, provider)
-        return provider
-      })
-      .finally(() => {
-        if (isCurrent()) this.#pending.delete(name)
-      })
-    this.#pending.set(name, pending)
-    return pending
+  #lookUp(name: string): Promise<Provider | undefined> {
+    const lookup: Promise<Provider | undefined> = this.#lookups.run(name, async () => {
+      const provider = await this.#load(name)
+      // An answer from before `forget` serves its callers, but is not cached.
+      if (this.#lookups.running(name) === lookup) this.#cache(name, provider)
+      return provider
+    })
+    return lookup
   }
 
   #cache(name: string, provider: Provider | undefined): void {

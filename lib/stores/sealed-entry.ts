@@ -1,6 +1,7 @@
 import type { Store } from '../../types/index.js'
 import { aesGcmDecrypt, aesGcmEncrypt, hkdf, hmac } from '../util/crypto.js'
 import { readFormat1 } from './sealed-format-1.js'
+import { AGAIN, untilSwapped } from './swap.js'
 
 const PREFIX = '2.'
 
@@ -49,11 +50,11 @@ export class SealedEntry<T> implements StoreEntry<T> {
 }
 
 /** Removes a record, and gives the very value removed. One that `decode` throws on stays. */
-export async function take<T>(store: Store, entry: StoreEntry<T>): Promise<T | undefined> {
-  for (;;) {
+export function take<T>(store: Store, entry: StoreEntry<T>): Promise<T | undefined> {
+  return untilSwapped(async () => {
     const text = await store.get(entry.key)
     if (text === undefined) return undefined
     const value = entry.decode(text)
-    if (await store.swap(entry.key, text, undefined, 0)) return value
-  }
+    return (await store.swap(entry.key, text, undefined, 0)) ? value : AGAIN
+  })
 }

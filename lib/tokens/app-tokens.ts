@@ -3,6 +3,7 @@ import { refreshCredential } from '../flows/refresh.js'
 import type { Provider } from '../registry/provider.js'
 import { hasCode } from '../util/errors.js'
 import { deepFreeze } from '../util/json.js'
+import { SingleFlight } from '../util/single-flight.js'
 import { now } from '../util/time.js'
 import { catchUp } from './catch-up.js'
 import { isDue, isValid, works } from './expiry.js'
@@ -32,7 +33,7 @@ export function appTokens(
   let current = deepFreeze(structuredClone(given))
   /** Runs ahead of `current` while `on_refresh` fails. */
   let latest = current
-  let running: Promise<Tokens> | undefined
+  const renewal = new SingleFlight<Tokens>()
   let earlyAgainAt = 0
 
   async function renew(provider: Provider, rejected?: Tokens): Promise<Tokens> {
@@ -58,10 +59,7 @@ export function appTokens(
   }
 
   function renewOnce(provider: Provider, rejected?: Tokens): Promise<Tokens> {
-    running ??= renew(provider, rejected).finally(() => {
-      running = undefined
-    })
-    return running
+    return renewal.run('', () => renew(provider, rejected))
   }
 
   return async (provider, rejected) => {
@@ -70,7 +68,7 @@ export function appTokens(
       throw cannotRefresh(provider)
     }
     if (!works(current, rejected)) return renewOnce(provider, rejected)
-    if (running === undefined && isDue(provider.settings, current) && now() > earlyAgainAt) {
+    if (!renewal.running('') && isDue(provider.settings, current) && now() > earlyAgainAt) {
       earlyAgainAt = now() + EARLY_INTERVAL
       background.add(renewOnce(provider), 'Renewing a token early')
     }

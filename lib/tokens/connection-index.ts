@@ -1,6 +1,6 @@
 import type { Store } from '../../types/index.js'
+import { AGAIN, untilSwapped } from '../stores/swap.js'
 import { digest } from '../util/crypto.js'
-import { OAuth2Error } from '../util/errors.js'
 import { isObject, parseJson } from '../util/json.js'
 import { CONNECTION_TTL, unknownFormat } from './connection-entry.js'
 
@@ -12,7 +12,6 @@ import { CONNECTION_TTL, unknownFormat } from './connection-entry.js'
 const VERSION = 1
 /** Outlasts the connections in it. */
 const INDEX_TTL = CONNECTION_TTL + 86_400
-const MAX_ATTEMPTS = 100
 
 interface Listed {
   name: string
@@ -42,14 +41,12 @@ async function change(
   edit: (all: Listed[]) => Listed[]
 ): Promise<void> {
   const key = indexKey(user)
-  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+  await untilSwapped(async () => {
     const before = await store.get(key)
     const providers = edit(parse(before))
     const after = providers.length > 0 ? JSON.stringify({ version: VERSION, providers }) : undefined
-    if (await store.swap(key, before, after, INDEX_TTL)) return
-  }
-  const message = `The store refused ${MAX_ATTEMPTS} swaps in a row; test it with checkStore.`
-  throw new OAuth2Error('OAUTH2_UNAVAILABLE', message)
+    return (await store.swap(key, before, after, INDEX_TTL)) || AGAIN
+  })
 }
 
 function parse(text: string | undefined): Listed[] {

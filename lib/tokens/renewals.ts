@@ -1,14 +1,16 @@
 import type { Store, Tokens } from '../../types/index.js'
 import type { StoreEntry } from '../stores/sealed-entry.js'
 import type { Background } from '../util/background.js'
+import { BackoffByKey } from '../util/backoff.js'
 import { hasCode, type OAuth2Error } from '../util/errors.js'
 import { deepFreeze } from '../util/json.js'
+import { SingleFlight } from '../util/single-flight.js'
 import { now, sleep } from '../util/time.js'
-import { Backoff } from './backoff.js'
 import { tryLock, whileLocked, withLock, type Release } from './lock.js'
 
 /** How long new tokens wait in memory for a store that is down. */
 const MAX_UNSAVED = 3600
+const BACKOFF = { free_failures: 0, first_pause: 0.5, max_pause: 30, max_retry_after: 300 }
 
 export interface Renewal {
   entry: StoreEntry<Tokens>
@@ -40,10 +42,10 @@ export class Renewals {
   readonly #store: Store
   readonly #background: Background
   readonly #lease: number
-  readonly #running = new Map<string, Promise<Renewed>>()
+  readonly #flights = new SingleFlight<Renewed>()
   /** By key, a new try at saving tokens that the store has not taken yet. */
   readonly #unsaved = new Map<string, Save>()
-  readonly #backoff = new Backoff()
+  readonly #backoff = new BackoffByKey(BACKOFF)
 
   constructor(store: Store, background: Background, timeout: number) {
     this.#store = store
@@ -52,21 +54,19 @@ export class Renewals {
   }
 
   isPaused({ key }: StoreEntry<Tokens>): boolean {
-    return this.#backoff.current(key) !== undefined
+    return this.#backoff.isPaused(key)
   }
 
   /** Callers in this process share one renewal. */
   async run(renewal: Renewal): Promise<Renewed> {
     const { key } = renewal.entry
-    while (this.#running.has(key)) {
-      const result = await this.#running.get(key)!
+    for (let other = this.#flights.running(key); other; other = this.#flights.running(key)) {
+      const result = await other
       if (result.fresh || renewal.accepts(result.tokens)) return result
     }
-    const failure = this.#backoff.current(key)
-    if (renewal.backs_off && failure !== undefined) throw failure.error
+    if (renewal.backs_off && this.#backoff.isPaused(key)) throw this.#backoff.lastError(key)
 
-    const running = this.#attempt(renewal).finally(() => this.#running.delete(key))
-    this.#running.set(key, running)
+    const running = this.#flights.run(key, () => this.#attempt(renewal))
     this.#background.add(running)
     return running
   }

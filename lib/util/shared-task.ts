@@ -1,51 +1,44 @@
-import { OAuth2Error } from './errors.js'
-import { now } from './time.js'
+import { Backoff } from './backoff.js'
+import { SingleFlight } from './single-flight.js'
 
-const FREE_FAILURES = 3
-const PAUSE = 1
-const MAX_PAUSE = 60
+const POLICY = { free_failures: 3, first_pause: 1, max_pause: 1, max_retry_after: 60 }
 
 /** A fetch that concurrent callers share. A run of failures slows the attempts down. */
 export class SharedTask {
   readonly #work: () => Promise<void>
-  #running?: Promise<void>
-  #pausedUntil = 0
-  /** Failures in a row. */
-  failures = 0
-  lastError?: Error
+  readonly #flight = new SingleFlight<void>()
+  readonly #backoff = new Backoff(POLICY)
 
   constructor(work: () => Promise<void>) {
     this.#work = work
   }
 
   get running(): Promise<void> | undefined {
-    return this.#running
+    return this.#flight.running('')
   }
 
-  /** An `urgent` caller is one whom outsiders cannot stand in for, and is never held back. */
+  /** Failures in a row. */
+  get failures(): number {
+    return this.#backoff.failures
+  }
+
+  get lastError(): Error | undefined {
+    return this.#backoff.lastError as Error | undefined
+  }
+
+  /** An `urgent` run ignores the pause. Use it only where no outsider can cause the call. */
   run(urgent = false): Promise<void> {
-    if (this.#running !== undefined) return this.#running
-    if (!urgent && this.lastError !== undefined && now() < this.#pausedUntil) {
-      return Promise.reject(this.lastError)
-    }
-    this.#running = this.#attempt().finally(() => {
-      this.#running = undefined
-    })
-    return this.#running
+    const isHeldBack = !urgent && this.#backoff.isPaused && this.running === undefined
+    if (isHeldBack) return Promise.reject(this.lastError!)
+    return this.#flight.run('', () => this.#attempt())
   }
 
   async #attempt(): Promise<void> {
     try {
       await this.#work()
-      this.failures = 0
-      this.lastError = undefined
+      this.#backoff.succeeded()
     } catch (error) {
-      this.lastError = error as Error
-      const asked = error instanceof OAuth2Error ? (error.retry_after ?? 0) : 0
-      this.failures += 1
-      if (this.failures > FREE_FAILURES) {
-        this.#pausedUntil = now() + Math.min(Math.max(PAUSE, asked), MAX_PAUSE)
-      }
+      this.#backoff.failed(error)
       throw error
     }
   }

@@ -1,4 +1,7 @@
-/** Lets the concurrent callers of one process share a run, by key. No outcome is kept. */
+/**
+ * Lets the concurrent callers of one process share a run, by key. No outcome is kept. An owner with
+ * only one thing to run uses the empty key.
+ */
 export class SingleFlight<T> {
   readonly #running = new Map<string, Promise<T>>()
 
