@@ -2,7 +2,7 @@ import type { Claims, RefreshOptions, Tokens } from '../../types/index.js'
 import { host, mergeQuery, readOptions, scope } from '../config/readers.js'
 import { tokenParams } from '../config/schema.js'
 import { speaksOpenId } from '../config/settings.js'
-import { configError, messageOf, type OAuth2Error } from '../util/errors.js'
+import { configError, messageOf, withLabel, type OAuth2Error } from '../util/errors.js'
 import { isObject, textOf, type JsonObject } from '../util/json.js'
 import { quote } from '../util/text.js'
 import { Call } from './call.js'
@@ -87,8 +87,6 @@ async function withIdToken(
   }
 }
 
-const userChanges = new WeakSet<OAuth2Error>()
-
 function anotherUser(provider: Provider, id_token: string, previous?: Claims): OAuth2Error {
   const { sub, iss, tid } = peekJwt(id_token)?.claims ?? {}
   const found = quote({ sub: textOf(sub), iss: textOf(iss), tid: textOf(tid) })
@@ -97,13 +95,7 @@ function anotherUser(provider: Provider, id_token: string, previous?: Claims): O
       ? 'is about another user than the login was'
       : 'is from another issuer than the login was, or from a tenant that is not allowed'
   const error = invalidToken(provider, 'the refreshed ID token', `${problem}: ${found}`)
-  userChanges.add(error)
-  return error
-}
-
-/** Whether a refresh failed because its tokens were somebody else's. */
-export function isUserChange(failure: OAuth2Error): boolean {
-  return userChanges.has(failure)
+  return withLabel(error, 'another-user')
 }
 
 /** A database gives `null` for what is absent. */

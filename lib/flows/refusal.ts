@@ -1,6 +1,6 @@
 import type { ProviderResponse, RequestKind } from '../../types/index.js'
 import { credentialOptions } from '../config/auth-methods.js'
-import { hasCode, OAuth2Error } from '../util/errors.js'
+import { hasCode, hasLabel, OAuth2Error, withLabel } from '../util/errors.js'
 import { isObject, textOf } from '../util/json.js'
 import { quote } from '../util/text.js'
 import { challengeParams } from './message.js'
@@ -40,9 +40,6 @@ const RENAME_ADVICE =
 
 const ABOUT_RATE = /limit|quota|throttl/i
 
-const vagueRefusals = new WeakSet<OAuth2Error>()
-const userinfoRefusals = new WeakSet<OAuth2Error>()
-
 export function endpointName(kind: RequestKind): string {
   return NAMES[kind] ?? `the ${kind} endpoint`
 }
@@ -57,19 +54,13 @@ export function refusalError(response: ProviderResponse, exchange: Exchange): OA
     `${endpointName(kind)} refused the request (${reason}).${advice(refusal, exchange)}`,
     { provider: exchange.provider.name, error, error_description }
   )
-  if (isVague(refusal)) vagueRefusals.add(failure)
-  if (refusesUserinfo(refusal)) userinfoRefusals.add(failure)
-  return failure
-}
-
-/** Whether a refresh was refused in words that may, but need not, mean a dead refresh token. */
-export function isVagueRefusal(failure: OAuth2Error): boolean {
-  return vagueRefusals.has(failure)
+  if (isVague(refusal)) return withLabel(failure, 'vague-refusal')
+  return refusesUserinfo(refusal) ? withLabel(failure, 'userinfo-refusal') : failure
 }
 
 /** Whether userinfo refused the token or its user, rather than being down or too busy. */
 export function isUserinfoRefusal(failure: unknown): boolean {
-  return hasCode(failure, 'OAUTH2_PROVIDER_ERROR') && userinfoRefusals.has(failure)
+  return hasCode(failure, 'OAUTH2_PROVIDER_ERROR') && hasLabel(failure, 'userinfo-refusal')
 }
 
 function readRefusal(response: ProviderResponse, clean: Exchange['clean']): Refusal {

@@ -1,4 +1,4 @@
-import { OAuth2Error } from '../util/errors.js'
+import { OAuth2Error, withLabel } from '../util/errors.js'
 import { LIMITS } from '../util/limits.js'
 import { isObject, parseJson, tooDeep, type JsonObject } from '../util/json.js'
 import { oneLine, quote } from '../util/text.js'
@@ -6,18 +6,6 @@ import { isProtected, isRedirect, parseUrl } from '../util/url.js'
 import { isOutage, retryAfter, transportFailure, TransportError } from './failure.js'
 import type { HttpResponse, Transport } from './types.js'
 import { USER_AGENT } from './user-agent.js'
-
-const absences = new WeakSet<object>()
-
-/** Whether the server is up, and has no document at that address. */
-export function isAbsent(failure: unknown): failure is OAuth2Error {
-  return failure instanceof OAuth2Error && absences.has(failure)
-}
-
-function absent(failure: OAuth2Error): OAuth2Error {
-  absences.add(failure)
-  return failure
-}
 
 export interface DocumentSource {
   name: string
@@ -55,12 +43,12 @@ export async function fetchDocument(
   const { status, headers, text } = response
   if (status < 200 || status > 299) {
     const failure = unusable(`answered with status ${status}`, retryAfter(headers))
-    throw isOutage(status) ? failure : absent(failure)
+    throw isOutage(status) ? failure : withLabel(failure, 'no-document')
   }
   const document = parseJson(text)
   if (!isObject(document)) {
     const type = quote(headers['content-type'])
-    throw absent(unusable(`is not a JSON object (its content type is ${type})`))
+    throw withLabel(unusable(`is not a JSON object (its content type is ${type})`), 'no-document')
   }
   if (tooDeep(document)) throw unusable(`is nested deeper than the limit of ${LIMITS.json_depth}`)
   return document

@@ -1,11 +1,12 @@
 import type { CryptoKeyPair } from 'openid-client'
-import type { Awaitable, ClientAuth, Logger, ProviderSettings } from '../../types/index.js'
+import type { Awaitable, ClientAuth, Logger, ProviderSettings, Tokens } from '../../types/index.js'
 import type { SigningKey } from '../config/private-key.js'
 import type { ProviderConfig } from '../config/provider-config.js'
 import { clientAuths, type AuthEndpoint } from '../config/auth-methods.js'
 import type { Discovered } from '../config/discovered.js'
 import { mergeSettings, worksUndiscovered } from '../config/settings.js'
 import type { Services } from '../services.js'
+import type { StoreEntry } from '../stores/sealed-entry.js'
 import { configError, OAuth2Error } from '../util/errors.js'
 import type { TlsSettings, Transport } from '../http/types.js'
 import { ignore } from '../util/awaitable.js'
@@ -36,6 +37,14 @@ export interface DpopState {
   nonces: ExpiringMap<string>
 }
 
+/** The tokens of a grant that can be run again, such as `client_credentials`. */
+export interface CachedTokens {
+  tokens: Tokens
+  /** Where other processes find them. */
+  entry: StoreEntry<Tokens>
+  renewing?: boolean
+}
+
 /** One client at one provider: its settings, and what has been learnt from the network. */
 export class Provider {
   readonly name: string
@@ -59,6 +68,8 @@ export class Provider {
   dpopStates?: ExpiringMap<DpopState>
   /** Private keys in Web Crypto's form. It is weak, as one grant may bring a key of its own. */
   importedKeys?: WeakMap<SigningKey, Promise<CryptoKeyPair>>
+  /** By the fingerprint of their grant's parameters. */
+  cachedTokens?: ExpiringMap<CachedTokens>
   readonly #views: Array<Record<string, ProviderSettings>> = []
   readonly #foundAuth: Partial<Record<AuthEndpoint, ClientAuth>> = {}
   readonly #warnedOf = new Set<string>()

@@ -1,5 +1,5 @@
-import { fetchDocument, isAbsent } from '../http/document.js'
-import { OAuth2Error } from '../util/errors.js'
+import { fetchDocument } from '../http/document.js'
+import { hasLabel, OAuth2Error } from '../util/errors.js'
 import type { JsonObject } from '../util/json.js'
 import type { Provider } from './provider.js'
 
@@ -22,8 +22,8 @@ export async function findMetadata(
       return { metadata: await fetchDocument(provider, well_known_url, TITLE), well_known_url }
     } catch (error) {
       // During an outage, another address could give a document that says less.
-      if (!isAbsent(error)) throw withHint(error, usual)
-      first ??= error
+      if (!hasLabel(error, 'no-document')) throw withHint(error, usual)
+      first ??= error as OAuth2Error
     }
   }
   if (others.length > 0) first!.message += ` There is none at ${others.join(' or ')} either.`

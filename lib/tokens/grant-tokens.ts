@@ -2,7 +2,7 @@ import type { Tokens } from '../../types/index.js'
 import type { SigningKey } from '../config/private-key.js'
 import { runGrant, type Grant } from '../flows/grants.js'
 import { resourceParams } from '../flows/resource.js'
-import type { Provider } from '../registry/provider.js'
+import type { CachedTokens, Provider } from '../registry/provider.js'
 import { SealedEntry } from '../stores/sealed-entry.js'
 import { digest, randomText } from '../util/crypto.js'
 import { ExpiringMap } from '../util/expiring-map.js'
@@ -15,15 +15,6 @@ import type { Services } from '../services.js'
 /** How long a token of unknown lifetime is shared. */
 const UNKNOWN_LIFE = 3600
 const PROCESS_SECRET = randomText()
-
-interface Cached {
-  tokens: Tokens
-  entry: SealedEntry<Tokens>
-  renewing?: boolean
-}
-
-/** By provider, so that sources made anew for each request share their tokens. */
-const caches = new WeakMap<Provider, ExpiringMap<Cached>>()
 
 /** Tokens from a grant that can be run again, renewed in the background. */
 export function grantTokens(
@@ -56,7 +47,7 @@ export function grantTokens(
     return tokens
   }
 
-  function renewEarly(provider: Provider, cached: Cached): void {
+  function renewEarly(provider: Provider, cached: CachedTokens): void {
     if (cached.renewing || renewals.isPaused(cached.entry)) return
     cached.renewing = true
     const renewal = renew(provider).finally(() => {
@@ -73,9 +64,10 @@ export function grantTokens(
   }
 }
 
-function cacheOf(provider: Provider): ExpiringMap<Cached> {
-  if (!caches.has(provider)) caches.set(provider, new ExpiringMap(10_000))
-  return caches.get(provider)!
+/** It is the provider's, so that sources made anew for each request share their tokens. */
+function cacheOf(provider: Provider): ExpiringMap<CachedTokens> {
+  provider.cachedTokens ??= new ExpiringMap(10_000)
+  return provider.cachedTokens
 }
 
 function lifeOf({ expires_at }: Tokens): number {

@@ -1,8 +1,7 @@
 import type { Tokens } from '../../types/index.js'
-import { isUserChange, refreshToken } from '../flows/refresh.js'
-import { isVagueRefusal } from '../flows/refusal.js'
+import { refreshToken } from '../flows/refresh.js'
 import type { Provider } from '../registry/provider.js'
-import { OAuth2Error } from '../util/errors.js'
+import { hasLabel, OAuth2Error } from '../util/errors.js'
 import { sleep } from '../util/time.js'
 import { works } from './expiry.js'
 
@@ -33,11 +32,11 @@ export async function refreshGrant(
       if (failure.error === 'invalid_grant') {
         throw lostGrant(failure, 'the refresh token was refused')
       }
-      if (isUserChange(failure)) {
+      if (hasLabel(failure, 'another-user')) {
         throw lostGrant(failure, 'the refreshed ID token is about another user, issuer or tenant')
       }
       // A vague refusal counts only once the access token is of no use either, and if it repeats.
-      if (!isVagueRefusal(failure) || works(tokens, rejected)) throw failure
+      if (!hasLabel(failure, 'vague-refusal') || works(tokens, rejected)) throw failure
       if (attempt > 1) {
         throw lostGrant(failure, `the refresh token was refused (${reason(failure)})`)
       }

@@ -66,6 +66,28 @@ export function hasCode(error: unknown, code: ErrorCode): error is OAuth2Error {
   return error instanceof OAuth2Error && error.code === code
 }
 
+/** What our own code must know about a failure, beyond its public `code`. */
+export type ErrorLabel =
+  /** The server is up, and has no document at that address. */
+  | 'no-document'
+  /** A refresh gave an ID token about another user, issuer or tenant. */
+  | 'another-user'
+  /** A refresh was refused in words that may, but need not, mean a dead refresh token. */
+  | 'vague-refusal'
+  /** Userinfo refused the token or its user, rather than being down or too busy. */
+  | 'userinfo-refusal'
+
+const LABEL = Symbol('label')
+
+/** The field is not enumerable, so it appears in no JSON and no log. An error has at most one. */
+export function withLabel(error: OAuth2Error, label: ErrorLabel): OAuth2Error {
+  return Object.defineProperty(error, LABEL, { value: label })
+}
+
+export function hasLabel(error: unknown, label: ErrorLabel): boolean {
+  return error instanceof OAuth2Error && LABEL in error && error[LABEL] === label
+}
+
 /** The `code` of a system error, such as `ECONNRESET`, also where `fetch` has wrapped it. */
 export function systemCode(error: unknown): string | undefined {
   const { code, cause } = (error ?? {}) as { code?: unknown; cause?: { code?: unknown } }
