@@ -19,7 +19,7 @@ export interface SavedLoginOptions {
   account?: string
   /** Each scope has a login of its own. */
   scope?: Scope
-  /** Runs where there is no saved login, or its grant is gone. Default: `loopbackLogin`. */
+  /** Runs where there is no saved login, or its refresh token is dead. Default: `loopbackLogin`. */
   login?: (options: { scope?: string }) => Promise<Tokens>
 }
 
@@ -71,12 +71,12 @@ export function savedLogin(
   }
 
   async function getTokens(provider: Provider, rejected?: Tokens): Promise<Tokens> {
-    const grant = { entry: entryOf(provider), ttl: () => TEN_YEARS, is_only_copy: true }
+    const record = { entry: entryOf(provider), ttl: () => TEN_YEARS, is_only_copy: true }
     try {
-      return await storedTokens(services, provider, grant, rejected)
+      return await storedTokens(services, provider, record, rejected)
     } catch (error) {
       if (!hasCode(error, 'OAUTH2_LOGIN_REQUIRED')) throw error
-      return signingIn.run('', () => signIn(grant.entry))
+      return signingIn.run('', () => signIn(record.entry))
     }
   }
 
@@ -84,7 +84,7 @@ export function savedLogin(
     // Not `get`, which would need the provider to be up.
     const provider = (await services.registry.find(name)) ?? services.registry.refuse(name)
     const tokens = await take(services.store, entryOf(provider))
-    // A lone access token is revoked too: it lay on a disk, and may never expire.
+    // With no refresh token, the access token is revoked: it was on a disk, and may never expire.
     if (tokens !== undefined && revokesOnLogout(await provider.ready())) {
       await revokeToken(provider, tokens, undefined, issuingHost(tokens))
     }
@@ -93,7 +93,7 @@ export function savedLogin(
   return { ...sourceOf(services, name, getTokens), logout }
 }
 
-/** A command line has no secret to seal with, so only the store's own permissions protect this. */
+/** A command has no app secret to seal with, so only the store's own permissions protect this. */
 function plainEntry(name: string, identity: unknown[]): StoreEntry<Tokens> {
   return {
     key: `saved:${digest(JSON.stringify(identity))}`,

@@ -16,7 +16,7 @@ import { redact } from '../util/text.js'
 import { within } from '../util/time.js'
 import { isProtected, isRedirect } from '../util/url.js'
 import { peekJwt } from '../jwt/verify.js'
-import { decodeAnswer, encodeRequest, secretsIn } from './message.js'
+import { decodeAnswer, encodeRequest, sensitiveValues } from './message.js'
 import type { Provider } from '../registry/provider.js'
 import { endpointName, refusalError } from './refusal.js'
 
@@ -86,7 +86,7 @@ export class Call {
   }
 
   clean(text: string): string {
-    return redact(text, secretsIn(this.#seen))
+    return redact(text, sensitiveValues(this.#seen))
   }
 
   async hook<Name extends AsyncHook>(

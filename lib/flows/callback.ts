@@ -68,7 +68,7 @@ export function isDenial({ denied_errors }: ProviderSettings, error = ''): boole
   return error === 'access_denied' || denied_errors?.includes(error) === true
 }
 
-/** The callback's `error` and `error_description`, with no secret in them. */
+/** The callback's `error` and `error_description`, with no credential in them. */
 function errorOf(
   { name, settings }: Named,
   params: URLSearchParams,
@@ -123,7 +123,10 @@ export function missingState(provider: Named, params: URLSearchParams): OAuth2Er
   )
 }
 
-/** Catches a second callback that overtakes the cookie which marks the first as spent. */
+/**
+ * The codes that this process has sent. A second callback may arrive before the browser has the
+ * cookie that marks its login as finished.
+ */
 const sent = new ExpiringMap<true>(10_000)
 
 /** Trades the code for tokens, once, and verifies the ID token. */

@@ -16,25 +16,25 @@ export interface ClientCredentials {
   authorization?: string
 }
 
-/** `secret` is the client secret, as resolved for this call. `endpoint` is the URL to be called. */
+/** `clientSecret` is as resolved for this call. `endpoint` is the URL to be called. */
 export async function clientCredentials(
   provider: Provider,
-  secret: string | undefined,
+  clientSecret: string | undefined,
   endpoint: string,
   method = provider.settings.client_auth
 ): Promise<ClientCredentials> {
   const { key } = provider.settings
   switch (method) {
     case 'client_secret_basic':
-      return { authorization: basic(key, secret!) }
+      return { authorization: basic(key, clientSecret!) }
     case 'client_secret_post':
-      return { params: { client_id: key, client_secret: secret! } }
+      return { params: { client_id: key, client_secret: clientSecret! } }
     case 'none':
     case 'tls_client_auth':
     case 'self_signed_tls_client_auth':
       return { params: { client_id: key } }
     case 'client_secret_jwt':
-      return signedAssertion(provider, endpoint, secret!)
+      return signedAssertion(provider, endpoint, clientSecret!)
     case 'private_key_jwt':
       return provider.config.own.client_assertion
         ? readyAssertion(provider, endpoint)
@@ -103,10 +103,10 @@ export function assertionAudience(
  * RFC 6749 has both parts form-encoded, but many servers do not decode them. Escaping only what a
  * decoding server would misread suits both kinds.
  */
-function basic(key: string, secret: string): string {
+function basic(key: string, clientSecret: string): string {
   const escape = (text: string): string =>
     text.toWellFormed().replace(/[%+]|[^ -~]/gu, encodeURIComponent)
-  return `Basic ${btoa(`${escape(key).replaceAll(':', '%3A')}:${escape(secret)}`)}`
+  return `Basic ${btoa(`${escape(key).replaceAll(':', '%3A')}:${escape(clientSecret)}`)}`
 }
 
 /** The key as Web Crypto has it, which is what openid-client signs with. */

@@ -92,9 +92,7 @@ export function challengeParams(header = ''): ChallengeParam[] {
   return params
 }
 
-/**
- * Members whose values help to explain an error and give nothing away. All others count as secret.
- */
+/** Members whose values help to explain an error and give nothing away. All others are redacted. */
 const PUBLIC = new Set([
   'grant_type',
   'client_id',
@@ -119,21 +117,21 @@ const PUBLIC = new Set([
   'user-agent'
 ])
 
-export function* secretsIn(value: unknown, name = ''): Generator<string> {
+export function* sensitiveValues(value: unknown, name = ''): Generator<string> {
   if (PUBLIC.has(name)) return
   if (typeof value === 'string') {
-    if (name === 'query') yield* secretsIn(new URLSearchParams(value))
+    if (name === 'query') yield* sensitiveValues(new URLSearchParams(value))
     else if (name === 'authorization') yield* credentialsIn(value)
     else yield value
   } else if (typeof value === 'object' && value !== null) {
     const members = value instanceof URLSearchParams ? value : Object.entries(value)
-    for (const [member, item] of members) yield* secretsIn(item, member)
+    for (const [member, item] of members) yield* sensitiveValues(item, member)
   }
 }
 
 /**
- * A Basic password also counts as the server reads it, which is neither the secret itself nor its
- * usual escaping.
+ * Gives the password of Basic credentials too, as a server may echo it. It is escaped in our own
+ * way, so it may differ from the client secret.
  */
 function credentialsIn(authorization: string): string[] {
   const credential = authorization.replace(/^\S+ /, '')

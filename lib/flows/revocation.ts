@@ -40,7 +40,7 @@ function chooseToken(
   return { token: textOf(given), hint, tokens: hint === undefined ? undefined : { [hint]: given } }
 }
 
-/** An endpoint on the token endpoint's host moves with it. */
+/** Where the revocation and token endpoints share a host, a login's own `host` replaces it. */
 function revocationUrl(provider: Provider, host: string | undefined): string {
   const url = provider.endpoint('revocation_url', 'revokeToken')
   const isBesideTokens = parseUrl(url)?.host === parseUrl(provider.settings.token_url ?? '')?.host

@@ -15,8 +15,9 @@ export interface DocumentSource {
 }
 
 /**
- * Gets public JSON: a discovery document or a key set. These calls carry no secret, so they follow
- * redirects. Whatever goes wrong is an outage, since it says nothing about the user or their token.
+ * Gets public JSON: a discovery document or a key set. These calls carry no credential, so they
+ * follow redirects. Whatever goes wrong is an outage, since it says nothing about the user or their
+ * token.
  */
 export async function fetchDocument(
   source: DocumentSource,
@@ -54,7 +55,7 @@ export async function fetchDocument(
   return document
 }
 
-/** All hops share one `timeout`. A client certificate stays behind with the first origin. */
+/** All hops share one `timeout`. A client certificate is shown only to the first origin. */
 async function follow(source: DocumentSource, url: URL, accept: string): Promise<HttpResponse> {
   const { settings } = source
   let { transport } = source

@@ -59,7 +59,10 @@ export function scopeOf({ scope, scp }: Claims): string {
   return names.filter(Boolean).join(' ')
 }
 
-/** An audience that a token names always counts, so `client_id` admits no other API's token. */
+/**
+ * A token that names an audience is always judged by it, so that allowing a `client_id` does not
+ * admit that client's tokens for other APIs.
+ */
 export function audienceProblem(claims: Claims, recipients: Recipients): string | undefined {
   const { audiences, clients } = recipients
   const byClientAlone = audiences.length === 0

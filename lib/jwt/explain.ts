@@ -6,7 +6,7 @@ import { now } from '../util/time.js'
 import { headerOf, isEncrypted } from './peek.js'
 import { futureTime } from './times.js'
 
-export class NoSecret extends Error {}
+export class NoClientSecret extends Error {}
 
 /** Why a token failed, to complete "the token …". `option` is the one that sets the algorithms. */
 export async function explain(
@@ -29,7 +29,7 @@ export async function explain(
     const problem = `uses the algorithm ${quote(alg)}, not one of ${algorithms?.join(', ')}`
     return option === undefined ? problem : `${problem} (option "${option}")`
   }
-  if (error instanceof NoSecret) {
+  if (error instanceof NoClientSecret) {
     return 'can only be verified with the client\'s "secret", which is not set'
   }
   if (error instanceof errors.JWKSNoMatchingKey) {

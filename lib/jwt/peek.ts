@@ -14,7 +14,7 @@ export function peekJwt(token: string): { header: JsonObject; claims: Claims } |
   return header && claims && { header, claims }
 }
 
-/** The header of a signed or encrypted token, or nothing of it where it cannot be quoted. */
+/** The header of a signed or encrypted token; `{}` where it is unreadable or nested too deep. */
 export function headerOf(token: string): JsonObject {
   const header = decodePart(token.split('.', 1)[0]!)
   return header === undefined || tooDeep(header) ? {} : header

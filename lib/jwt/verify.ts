@@ -13,7 +13,7 @@ import type { TokenOrigin } from '../registry/keys.js'
 import type { Provider } from '../registry/provider.js'
 
 import { decrypted } from './decrypt.js'
-import { explain, NoSecret } from './explain.js'
+import { explain, NoClientSecret } from './explain.js'
 import { invalidToken } from './invalid-token.js'
 import { headerOf, peekJwt } from './peek.js'
 import { inSeconds, MILLISECONDS } from './times.js'
@@ -58,8 +58,8 @@ export async function verifyJwt(
   }
   let result: JWTVerifyResult
   try {
-    result = await (needsSecret(provider, token, algorithms)
-      ? verifyWithSecret(provider, token, options)
+    result = await (needsClientSecret(provider, token, algorithms)
+      ? verifyWithClientSecret(provider, token, options)
       : provider.keys.verify(token, options, rules.origin ?? 'caller'))
   } catch (error) {
     if (error instanceof OAuth2Error) throw error
@@ -81,7 +81,7 @@ function expiryProblem({ settings }: Provider, { exp = Infinity }: Claims): stri
   return expired ? `has expired ("exp" is ${exp}, in milliseconds)` : undefined
 }
 
-function needsSecret(
+function needsClientSecret(
   { settings }: Provider,
   token: string,
   algorithms: readonly string[]
@@ -90,13 +90,13 @@ function needsSecret(
   return settings.jwks_url === undefined || isSymmetric(textOf(headerOf(token).alg) ?? '')
 }
 
-async function verifyWithSecret(
+async function verifyWithClientSecret(
   provider: Provider,
   token: string,
   options: JWTVerifyOptions
 ): Promise<JWTVerifyResult> {
   const secret = await provider.secret()
-  if (secret === undefined) throw new NoSecret()
+  if (secret === undefined) throw new NoClientSecret()
   const { jwtVerify } = await loadJose()
   return jwtVerify(token, Buffer.from(secret), options)
 }

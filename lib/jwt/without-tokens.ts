@@ -30,7 +30,7 @@ export function mayHoldToken(value: unknown): boolean {
 }
 
 function isToken(name: string, value: unknown): boolean {
-  // A flag or a count, such as `has_token` or `max_tokens`, opens nothing.
+  // A flag or a count, such as `has_token` or `max_tokens`, is no credential.
   if (typeof value === 'boolean' || typeof value === 'number') return false
   if (TOKEN_NAME.test(name)) return ONLY_TOKENS.test(name) || !isObject(value)
   // `JWT` holds aggregated claims (OpenID Connect Core, section 5.6.2), which are no credential.

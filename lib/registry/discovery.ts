@@ -39,7 +39,8 @@ export async function discover(
   }
   urls.issuer = checkedIssuer(provider, metadata.issuer, well_known_url)
   urls.well_known_url = well_known_url
-  // An API that named its keys sends no token to the provider unasked.
+  // An API that is set up with a key set must not start sending tokens to a discovered
+  // introspection endpoint.
   if (worksUndiscovered(provider.config)) delete urls.introspection_url
   const discovered = {
     urls,
@@ -104,7 +105,7 @@ function checkedIssuer(provider: Provider, published: unknown, well_known_url: s
     )
   }
   const { own, preset } = provider.config
-  // An app that names one tenant must not be widened to all by a template.
+  // Where the app names one tenant's issuer, a published `{tenantid}` template must not admit all.
   const named = own.issuer ?? preset.issuer
   if (named !== undefined && fitsTemplate(published, named)) return named
 

@@ -12,7 +12,7 @@ import { PublishedKeys } from './published-keys.js'
 /** Keys older than this are renewed in the background; older than `STALE`, before use. */
 const FRESH = 600
 const STALE = 3600
-/** Known keys serve this long through an outage, but only until `STALE` once the set is empty. */
+/** Known keys are used this long through an outage; only until `STALE` if the set comes empty. */
 const LONGEST_OUTAGE = 7 * 86_400
 /** After a failed fetch, tokens are checked for this long without waiting for the next one. */
 const OUTAGE_MEMORY = 60
@@ -21,8 +21,9 @@ const OUTSIDE = { fetches: 2, window: 10 }
 const ACCEPT = 'application/json, application/jwk-set+json'
 
 /**
- * Where a token came from. One straight from the provider is always worth a fetch. Anyone can send
- * the other two, so each has an allowance, and callers of an API cannot use up that of logouts.
+ * Where a token came from. One straight from the provider may always cause a fetch of the keys.
+ * Anyone can send a bearer or a logout token, so each of these kinds has its own allowance of
+ * fetches, and a flood of one cannot block the other.
  */
 export type TokenOrigin = 'provider' | 'caller' | 'logout'
 
@@ -97,7 +98,7 @@ export class KeySet {
   }
 
   async #refetch(origin: TokenOrigin): Promise<void> {
-    // A fetch under way may have left before the rotation.
+    // A fetch under way may have started before the provider rotated its keys.
     if (origin !== 'caller') await this.#task.running?.catch(ignore)
     if (origin === 'provider') return this.#task.run(true)
     if (this.#task.running !== undefined) return this.#task.running

@@ -56,7 +56,8 @@ export class Provider {
   readonly timeout: number
   readonly log: Logger
   /**
-   * The options name introspection and no keys, so discovered keys must not let a revoked JWT pass.
+   * The options name an introspection endpoint and no key set. Every bearer token is then
+   * introspected, even if discovery finds keys: a signature check would let a revoked JWT pass.
    */
   readonly introspectsAll: boolean
   readonly keys = new KeySet(this)

@@ -65,8 +65,8 @@ export class Registry {
 
   /** A provider that takes no waiting to find. It may still await discovery. */
   known(name: string): Provider | undefined {
-    // What an outer scope has resolved counts only once this scope's own resolver has passed on the
-    // name.
+    // A provider that an outer scope has resolved counts only if this scope's own resolver does not
+    // know the name.
     return (
       this.#named(name) ?? (this.#resolver ? this.#resolver.fresh(name) : this.#parent?.known(name))
     )

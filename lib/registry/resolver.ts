@@ -14,8 +14,8 @@ import { logWarnings } from './warnings.js'
 /** Seconds for which an unused provider keeps its discovery document and keys. */
 const IDLE_LIFETIME = 3600
 /**
- * Seconds past its age for which an answer still serves synchronous calls, so that it cannot lapse
- * between `loadProvider` and one of them.
+ * Seconds past `max_age` for which a provider still serves synchronous calls, so that it cannot
+ * expire between `loadProvider` and such a call.
  */
 const GRACE = 30
 

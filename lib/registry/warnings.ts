@@ -7,7 +7,7 @@ export function logWarnings(provider: Provider, resolved = false): void {
   const { name, config, log } = provider
   const warnings = [
     ...config.warnings,
-    lostSecret(provider, resolved),
+    lostClientSecret(provider, resolved),
     uncheckedTenants(provider),
     rolesOfAnyTenant(provider)
   ]
@@ -17,10 +17,10 @@ export function logWarnings(provider: Provider, resolved = false): void {
 }
 
 /**
- * A public client is legitimate; but the provider's "invalid_client" would come only at the first
+ * A missing client secret may be meant. If it is not, the provider would say so only at the first
  * login.
  */
-function lostSecret(
+function lostClientSecret(
   { name, config: { lost_secret, own, preset }, settings }: Provider,
   resolved: boolean
 ): string | undefined {

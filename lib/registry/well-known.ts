@@ -30,7 +30,7 @@ export async function findMetadata(
   throw withHint(first, usual)
 }
 
-/** Where else an issuer's document may be. One that was found stays where it is. */
+/** Where else an issuer's document may be. Once one was found, no other address is tried. */
 function otherAddresses(provider: Provider): string[] {
   if (sourceOption(provider) !== 'issuer' || provider.metadata !== undefined) return []
   const { origin, pathname } = new URL(provider.config.own.issuer!)

@@ -58,7 +58,7 @@ function statementsFor(name: string) {
       WHERE ${live} AND value = $4`,
     delete: `DELETE FROM ${table} WHERE key = $1`,
     deleteIfEqual: `DELETE FROM ${table} WHERE ${live} AND value = $2`,
-    // The row locks spare a row that is being written anew.
+    // The row locks keep a sweep from deleting a row that is being written anew.
     sweep: `
       DELETE FROM ${table} WHERE key = ANY (ARRAY (
         SELECT key FROM ${table} WHERE expires_at <= now()

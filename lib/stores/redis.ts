@@ -9,7 +9,7 @@ export interface RedisClient {
   eval: (...args: never[]) => Promise<unknown>
 }
 
-// A value travels behind a mark, so that the empty string can stand for "none".
+// Each value is passed with a prefix, so that the empty string can stand for "none".
 const SWAP = `
 local current = redis.call('GET', KEYS[1])
 if (current and '=' .. current or '') ~= ARGV[1] then return 0 end

@@ -15,19 +15,19 @@ export interface StoreEntry<T> {
 }
 
 /**
- * Both the store key and the cipher key come from `secret`, which is not in the store.
- * So a copy of the store can neither be read nor used to ask the app for anything.
+ * Both the store key and the cipher key come from `entrySecret`, which is not in the store. So a
+ * copy of the store can neither be read nor used to ask the app for anything.
  */
 export class SealedEntry<T> implements StoreEntry<T> {
   readonly key: string
   readonly #kind: string
-  readonly #secret: string
+  readonly #entrySecret: string
 
-  constructor(kind: string, secret: string) {
+  constructor(kind: string, entrySecret: string) {
     this.#kind = kind
-    this.#secret = secret
+    this.#entrySecret = entrySecret
     // The same in every format, so that processes of different releases take the same locks.
-    const name = hmac(secret, kind, 'sha512').toString('base64url', 32, 56)
+    const name = hmac(entrySecret, kind, 'sha512').toString('base64url', 32, 56)
     this.key = [kind, name].join(':')
   }
 
@@ -40,16 +40,16 @@ export class SealedEntry<T> implements StoreEntry<T> {
     if (text === undefined) return undefined
     const json = text.startsWith(PREFIX)
       ? aesGcmDecrypt(this.#cipherKey(), text.slice(PREFIX.length))
-      : readFormat1(this.#kind, this.#secret, text)
+      : readFormat1(this.#kind, this.#entrySecret, text)
     return json === undefined ? undefined : (JSON.parse(json) as T)
   }
 
   #cipherKey(): Buffer {
-    return hkdf(this.#secret, `sealed entry 2 ${this.#kind}`)
+    return hkdf(this.#entrySecret, `sealed entry 2 ${this.#kind}`)
   }
 }
 
-/** Removes a record, and gives the very value removed. One that `decode` throws on stays. */
+/** Removes a record atomically, and gives its value. It stays where `decode` throws. */
 export function take<T>(store: Store, entry: StoreEntry<T>): Promise<T | undefined> {
   return untilSwapped(async () => {
     const text = await store.get(entry.key)

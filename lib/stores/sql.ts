@@ -80,7 +80,10 @@ export function lifetime(ttl: number): number {
   return seconds
 }
 
-/** Writes ask it whether to sweep, so no timer keeps the process alive or outlives the database. */
+/**
+ * Says when a write should also delete expired rows. A timer could keep the process alive, or fire
+ * after the database is closed.
+ */
 export class SweepSchedule {
   #dueAt = 0
 

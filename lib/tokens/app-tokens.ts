@@ -31,7 +31,7 @@ export function appTokens(
   const { store, background } = services
   /** What the app has been handed. */
   let current = deepFreeze(structuredClone(given))
-  /** Runs ahead of `current` while `on_refresh` fails. */
+  /** The newest tokens. They differ from `current` until `on_refresh` has succeeded. */
   let latest = current
   const renewal = new SingleFlight<Tokens>()
   let earlyAgainAt = 0
@@ -47,7 +47,7 @@ export function appTokens(
     return tokens
   }
 
-  /** An outage must not keep from the app the tokens that it is still owed. */
+  /** Even where this refresh met an outage, `on_refresh` gets the tokens that it missed earlier. */
   async function fail(error: unknown): Promise<never> {
     if (latest !== current && hasCode(error, 'OAUTH2_UNAVAILABLE')) await handOver()
     throw error

@@ -84,7 +84,7 @@ function sendWith(tokens: Tokens, provider: Provider, hop: Hop): Promise<Respons
   let earlier: Response | undefined
   return presentToken(provider, tokens, hop.method, hop.url, async credentials => {
     if (earlier !== undefined) {
-      // The second call brings a DPoP nonce, which is of no use to a body that is gone.
+      // This is the retry with a DPoP nonce. A streamed body cannot be sent again.
       if (isStreamed(hop)) return earlier
       discard(earlier)
     }

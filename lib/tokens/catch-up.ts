@@ -2,23 +2,26 @@ import type { Tokens } from '../../types/index.js'
 import { refreshCredential } from '../flows/refresh.js'
 import type { Provider } from '../registry/provider.js'
 import { isDue, works } from './expiry.js'
-import { refreshGrant, type RefreshContext } from './refresh-grant.js'
+import { tradeRefreshToken, type RefreshContext } from './trade.js'
 import type { Renewed } from './renewals.js'
 import type { Services } from '../services.js'
 import { TRAIL_TTL, trailEntry } from './trail.js'
 
 interface CatchUpOptions extends RefreshContext {
   backs_off?: boolean
-  /** Makes the caller's next tokens from those that another copy got. Default: all of them. */
+  /** Merges tokens that another holder got into the caller's own. Default: takes them whole. */
   adopt?: (found: Tokens, own: Partial<Tokens>) => Tokens
 }
 
 interface CaughtUp extends Pick<Renewed, 'tokens' | 'unsaved'> {
-  /** The refresh tokens on the way, the oldest first. */
+  /** The refresh tokens that were spent, by this call or earlier, the oldest first. */
   spent: string[]
 }
 
-/** Renews one copy of a grant: follows the trail, and refreshes only at its end. */
+/**
+ * Renews tokens of which others may hold a copy. It follows the trail (see `trail.ts`) to the
+ * newest tokens, and asks the provider only if those are due as well.
+ */
 export async function catchUp(
   { store, renewals }: Services,
   provider: Provider,
@@ -35,7 +38,8 @@ export async function catchUp(
   for (;;) {
     const from = latest
     const entry = trailEntry(provider, credentialOf(from))
-    // An access token may outlive its refresh token, and nobody must be handed a spent one to keep.
+    // The access token may still be good although another holder has spent the refresh token. The
+    // caller would then keep a dead one.
     const hasSuccessor = async (): Promise<boolean> =>
       isNew(from) && (await store.get(entry.key)) !== undefined
     if (serves(from) && !(await hasSuccessor())) {
@@ -48,7 +52,7 @@ export async function catchUp(
       entry,
       accepts: stored => serves(stored) || isNew(stored),
       async renew() {
-        refreshed = await refreshGrant(provider, from, { rejected, host })
+        refreshed = await tradeRefreshToken(provider, from, { rejected, host })
         return refreshed
       },
       ttl: () => TRAIL_TTL,

@@ -18,39 +18,42 @@ export interface ConnectionRecord {
 
 export interface OpenedConnection {
   record: ConnectionRecord
-  /** It is encrypted under a secret that is not the newest. */
-  has_old_secret: boolean
+  /** It is encrypted under an app secret that is not the newest. */
+  has_old_app_secret: boolean
 }
 
-/** One user's connection at one client of one provider, encrypted under the `secret` option. */
+/**
+ * One user's connection at one client of one provider. It is encrypted under the app secret, which
+ * is the plugin's own `secret` option.
+ */
 export class ConnectionEntry {
-  /** No secret goes into it, so a rotation leaves one record and one lock. */
+  /** No app secret goes into it, so rotating them leaves one record and one lock. */
   readonly key: string
-  readonly #secrets: readonly string[]
+  readonly #appSecrets: readonly string[]
 
-  constructor(secrets: readonly string[], provider: Pick<Provider, 'id'>, user: string) {
+  constructor(appSecrets: readonly string[], provider: Pick<Provider, 'id'>, user: string) {
     this.key = `connection:${digest(JSON.stringify([provider.id, user]))}`
-    this.#secrets = secrets
+    this.#appSecrets = appSecrets
   }
 
   seal(record: ConnectionRecord): string {
-    return PREFIX + aesGcmEncrypt(this.#cipherKey(this.#secrets[0]!), JSON.stringify(record))
+    return PREFIX + aesGcmEncrypt(this.#cipherKey(this.#appSecrets[0]!), JSON.stringify(record))
   }
 
-  /** `undefined` where there is no record, or none of the secrets opens it. */
+  /** `undefined` where there is no record, or no app secret opens it. */
   open(text: string | undefined): OpenedConnection | undefined {
     if (text === undefined) return undefined
     if (!text.startsWith(PREFIX)) throw unknownFormat()
-    for (const [age, secret] of this.#secrets.entries()) {
-      const json = aesGcmDecrypt(this.#cipherKey(secret), text.slice(PREFIX.length))
+    for (const [age, appSecret] of this.#appSecrets.entries()) {
+      const json = aesGcmDecrypt(this.#cipherKey(appSecret), text.slice(PREFIX.length))
       if (json === undefined) continue
-      return { record: JSON.parse(json) as ConnectionRecord, has_old_secret: age > 0 }
+      return { record: JSON.parse(json) as ConnectionRecord, has_old_app_secret: age > 0 }
     }
     return undefined
   }
 
   /** The record as a refresh sees it: the tokens change, and the rest stays. */
-  asGrant(): TokenRecord {
+  asTokenRecord(): TokenRecord {
     return {
       entry: {
         key: this.key,
@@ -63,8 +66,8 @@ export class ConnectionEntry {
   }
 
   /** The store key goes into it, so a record that is copied to another user does not open. */
-  #cipherKey(secret: string): Buffer {
-    return hkdf(secret, `connection 1 ${this.key}`)
+  #cipherKey(appSecret: string): Buffer {
+    return hkdf(appSecret, `connection 1 ${this.key}`)
   }
 }
 

@@ -24,13 +24,13 @@ import { renewIfDue, type TokenRecord } from './stored-tokens.js'
 type UserId = string | number
 type NewConnection = Omit<ConnectionRecord, 'used_at'>
 
-export function requireSecret({ secrets }: Services, provider?: string): void {
+export function requireAppSecret({ secrets }: Services, provider?: string): void {
   if (secrets.length > 0) return
   throw configError('connections are encrypted under the option "secret"; set it.', provider)
 }
 
 function entryOf(services: Services, provider: Provider, user: UserId): ConnectionEntry {
-  requireSecret(services, provider.name)
+  requireAppSecret(services, provider.name)
   return new ConnectionEntry(services.secrets, provider, String(user))
 }
 
@@ -67,7 +67,8 @@ function withEarlierRefreshToken(login: NewConnection, earlier?: ConnectionRecor
 
   const { refresh_token, dpop_key } = earlier.tokens
   const kept = earlier.tokens.kept ? { ...earlier.tokens.kept, ...tokens.kept } : tokens.kept
-  // A set has one DPoP key. The refresh token's stays, so an access token of another is renewed.
+  // A token set has one DPoP key, and the refresh token needs the earlier one. An access token that
+  // is bound to another key is marked as expired, so that it is renewed.
   const expires_at = dpop_key === tokens.dpop_key ? tokens.expires_at : 0
   return withoutUndefined({ ...tokens, refresh_token, kept, dpop_key, expires_at })
 }
@@ -99,11 +100,11 @@ export async function connectionTokens(
     throw loginRequired(provider.name, problem)
   }
   await noteUse(services, provider, user, opened)
-  return renewIfDue(services, provider, entry.asGrant(), opened.record.tokens, rejected)
+  return renewIfDue(services, provider, entry.asTokenRecord(), opened.record.tokens, rejected)
 }
 
 export function connectionGrant(services: Services, provider: Provider, user: UserId): TokenRecord {
-  return entryOf(services, provider, user).asGrant()
+  return entryOf(services, provider, user).asTokenRecord()
 }
 
 /** The record as it is, with no refresh. Reading counts as a use. */
@@ -118,14 +119,17 @@ export async function readConnection(
   return opened?.record
 }
 
-/** Starts the lifetime anew, under the newest secret. What fails here is done at the next use. */
+/**
+ * Restarts the connection's lifetime, and seals it under the newest app secret. After a failure,
+ * the next use tries again.
+ */
 async function noteUse(
   services: Services,
   provider: Provider,
   user: UserId,
-  { record, has_old_secret }: OpenedConnection
+  { record, has_old_app_secret }: OpenedConnection
 ): Promise<void> {
-  if (!has_old_secret && now() < record.used_at + USE_INTERVAL) return
+  if (!has_old_app_secret && now() < record.used_at + USE_INTERVAL) return
   const { store, renewals } = services
   const entry = entryOf(services, provider, user)
   const rewrite = async (): Promise<void> => {
@@ -138,9 +142,9 @@ async function noteUse(
   await renewals.ifUnlocked(entry.key, rewrite).catch(warn(provider, 'Extending a connection'))
 }
 
-/** Only those at a provider that is still the same client of the same server. */
+/** Leaves out a connection whose provider's name now stands for another server or client. */
 export async function listConnections(services: Services, user: UserId): Promise<Connection[]> {
-  requireSecret(services)
+  requireAppSecret(services)
   const found: Connection[] = []
   for (const { name, id } of await readIndex(services.store, String(user))) {
     const provider = await services.registry.find(name)

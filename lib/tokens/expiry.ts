@@ -25,7 +25,7 @@ export function works(tokens: Partial<Tokens>, rejected: Tokens | undefined): bo
 
 /** Whether to renew now. */
 export function isDue({ refresh_with }: ProviderSettings, tokens: Partial<Tokens>): boolean {
-  // Where the access token itself buys the next one, an expired one buys nothing.
+  // Some providers refresh with the access token itself, which must not have expired by then.
   const halfLife = (tokens.expires_in ?? 2 * EARLY) / 2
   const early = refresh_with === 'access_token' ? halfLife : margin(tokens)
   return !isValid(tokens) || secondsLeft(tokens) <= early

@@ -14,7 +14,7 @@ import type { Services } from '../services.js'
 
 /** How long a token of unknown lifetime is shared. */
 const UNKNOWN_LIFE = 3600
-const PROCESS_SECRET = randomText()
+const PROCESS_KEY = randomText()
 
 /** Tokens from a grant that can be run again, renewed in the background. */
 export function grantTokens(
@@ -26,7 +26,7 @@ export function grantTokens(
   async function renew(provider: Provider, rejected?: Tokens): Promise<Tokens> {
     const { id, config, settings } = provider
     const sharedBy = [
-      await credential(provider, grant, secrets),
+      await sealingMaterial(provider, grant, secrets),
       id,
       config.own.scope,
       settings.dpop,
@@ -82,11 +82,14 @@ function fingerprint({ grant_type, scope, subject, service_account, params }: Gr
   return digest(JSON.stringify([grant_type, scopes, subject, ...account, byName]))
 }
 
-/** What seals the shared record. A client with nothing secret shares within its process alone. */
-async function credential(
+/**
+ * The credential under which the tokens are sealed in the store. A client with none gets a random
+ * one, and so shares its tokens only within this process.
+ */
+async function sealingMaterial(
   provider: Provider,
   grant: Grant,
-  secrets: readonly string[]
+  appSecrets: readonly string[]
 ): Promise<string> {
   const { private_key, own } = provider.config
   const presented = grant.params.find(([name]) => name === 'subject_token' || name === 'assertion')
@@ -95,8 +98,8 @@ async function credential(
     (await provider.secret()) ??
     own.tls?.key ??
     presented?.[1] ??
-    secrets[0] ??
-    PROCESS_SECRET
+    appSecrets[0] ??
+    PROCESS_KEY
   )
 }
 

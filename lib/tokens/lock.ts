@@ -25,7 +25,7 @@ export async function tryLock(
     swap(holder, undefined).catch(ignore)
     throw error
   })
-  // A client that sends a swap twice reports the second one's refusal.
+  // A store's client may resend a swap, and then reports a refusal although we hold the lock.
   if (!taken && (await store.get(key)) !== holder) return undefined
   const heartbeat = setInterval(extend, delay(lease / 3)).unref()
   return async () => {

@@ -77,7 +77,7 @@ export class Renewals {
     return withLock(this.#store, `${key}:lock`, this.#lease, work)
   }
 
-  /** The same for work that can be left out. */
+  /** Like `withLock`, but skips `work` rather than wait. */
   async ifUnlocked(key: string, work: () => Promise<void>): Promise<void> {
     if (this.#unsaved.has(key)) return
     const release = await this.#tryLock(key)
@@ -87,7 +87,8 @@ export class Renewals {
   async #attempt(renewal: Renewal): Promise<Renewed> {
     const { key } = renewal.entry
     try {
-      // The lock may have expired during an outage, while the store still holds the spent token.
+      // Tokens that an outage kept from the store go first. The store still holds the spent refresh
+      // token, and the lock that guarded it may have expired.
       await this.#unsaved.get(key)?.()
       const result = await whileLocked(this.#lease, () => this.#renewUnderLock(renewal))
       this.#backoff.succeeded(key)
@@ -99,7 +100,9 @@ export class Renewals {
     }
   }
 
-  /** Look, lock, look again, renew, save, unlock. `undefined` while another holds the lock. */
+  /**
+   * Reads, locks, reads again, renews, saves and unlocks. `undefined` while another has the lock.
+   */
   async #renewUnderLock(renewal: Renewal): Promise<Renewed | undefined> {
     const { entry } = renewal
     const seen = entry.decode(await this.#store.get(entry.key))
@@ -145,7 +148,9 @@ export class Renewals {
     }
   }
 
-  /** The old refresh token is spent, so these tokens are the only way on. */
+  /**
+   * Retries until the store is back: the old refresh token is spent, and the new one is only here.
+   */
   async #keepSaving(key: string, save: Save): Promise<void> {
     const deadline = now() + MAX_UNSAVED
     this.#unsaved.set(key, save)

@@ -6,7 +6,7 @@ import type { Services } from '../services.js'
 import { configError } from '../util/errors.js'
 import { isObject, type JsonObject } from '../util/json.js'
 import { authorizedFetch } from './authorized-fetch.js'
-import { connectionTokens, requireSecret } from './connections.js'
+import { connectionTokens, requireAppSecret } from './connections.js'
 import { grantTokens } from './grant-tokens.js'
 import { appTokens } from './app-tokens.js'
 import type { TokenGetter } from './getter.js'
@@ -31,7 +31,7 @@ function getterFor(services: Services, name: string, from: JsonObject): TokenGet
   }
   if (grant === undefined && 'user' in from) {
     const user = readUser(params, 'tokenSource', name)
-    requireSecret(services, name)
+    requireAppSecret(services, name)
     return (provider, rejected) => connectionTokens(services, provider, user, rejected)
   }
   throw configError(

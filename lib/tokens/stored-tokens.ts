@@ -9,7 +9,7 @@ import { withoutUndefined } from '../util/json.js'
 import { catchUp } from './catch-up.js'
 import { isDue, isValid, works } from './expiry.js'
 import { cannotRefresh, issuingHost } from './getter.js'
-import { refreshGrant } from './refresh-grant.js'
+import { tradeRefreshToken } from './trade.js'
 import type { Services } from '../services.js'
 import { deleteTrail, extendTrail, takeSuccessor } from './trail.js'
 
@@ -27,18 +27,18 @@ export interface TokenRecord {
 export async function storedTokens(
   services: Services,
   provider: Provider,
-  grant: TokenRecord,
+  record: TokenRecord,
   rejected?: Tokens
 ): Promise<Tokens> {
-  const current = await readTokens(services.store, provider, grant)
-  return renewIfDue(services, provider, grant, current, rejected)
+  const current = await readTokens(services.store, provider, record)
+  return renewIfDue(services, provider, record, current, rejected)
 }
 
-/** Renews in the foreground: a request or a command may be the process's last work. */
+/** The caller waits for the renewal, since the process may end right after this call. */
 export async function renewIfDue(
   services: Services,
   provider: Provider,
-  grant: TokenRecord,
+  record: TokenRecord,
   current: Tokens,
   rejected: Tokens | undefined
 ): Promise<Tokens> {
@@ -47,12 +47,12 @@ export async function renewIfDue(
     if (isValid(current)) return current
     throw cannotRefresh(provider)
   }
-  if (!works(current, rejected)) return refresh(services, provider, grant, current, rejected)
+  if (!works(current, rejected)) return refresh(services, provider, record, current, rejected)
 
   // The token is due but still works, so a failure need not reach the caller.
-  if (services.renewals.isPaused(grant.entry)) return current
+  if (services.renewals.isPaused(record.entry)) return current
   try {
-    return await refresh(services, provider, grant, current, rejected)
+    return await refresh(services, provider, record, current, rejected)
   } catch (error) {
     if (!isValid(current) || hasCode(error, 'OAUTH2_LOGIN_REQUIRED')) throw error
     const message = `Renewing a token early failed. ${messageOf(error)}`
@@ -65,25 +65,25 @@ export async function renewIfDue(
 export async function refreshNow(
   services: Services,
   provider: Provider,
-  grant: TokenRecord
+  record: TokenRecord
 ): Promise<Tokens | undefined> {
-  const current = await readTokens(services.store, provider, grant)
+  const current = await readTokens(services.store, provider, record)
   if (refreshCredential(provider, current) === undefined) return undefined
-  return refresh(services, provider, grant, current, current)
+  return refresh(services, provider, record, current, current)
 }
 
 /** A refresh: once for all callers and processes, and saved before anyone uses it. */
 async function refresh(
   services: Services,
   provider: Provider,
-  grant: TokenRecord,
+  record: TokenRecord,
   current: Tokens,
   rejected: Tokens | undefined
 ): Promise<Tokens> {
   const { store, renewals, background } = services
   const { tokens } = await renewals.run({
-    entry: grant.entry,
-    ttl: grant.ttl,
+    entry: record.entry,
+    ttl: record.ttl,
     // Only an early renewal backs off: its caller has a token to go on with.
     backs_off: works(current, rejected),
     // 1. Wait for the lock, unless somebody else renews the tokens meanwhile.
@@ -92,23 +92,26 @@ async function refresh(
     async renew(stored) {
       if (stored === undefined) throw loginEnded(provider)
       try {
-        return await trade(services, provider, grant, stored, rejected)
+        return await nextTokens(services, provider, record, stored, rejected)
       } catch (error) {
-        if (hasCode(error, 'OAUTH2_LOGIN_REQUIRED')) await deleteIfStill(store, grant, stored)
+        if (hasCode(error, 'OAUTH2_LOGIN_REQUIRED')) await deleteIfStill(store, record, stored)
         throw error
       }
     },
     // 3. The new tokens are saved by compare-and-swap. If the login ended meanwhile, they end too.
     orphaned(renewed) {
-      background.add(endIfLoggedOut(store, provider, grant, renewed), 'Revoking a refresh token')
+      background.add(endIfLoggedOut(store, provider, record, renewed), 'Revoking a refresh token')
       throw loginEnded(provider)
     }
   })
   return tokens
 }
 
-/** Where a job may hold a copy, the two meet on the trail. */
-async function trade(
+/**
+ * Where the app may hold a copy of the refresh token, it may have spent it already. The refresh
+ * then goes through the trail (see `trail.ts`), so that each side finds what the other got.
+ */
+async function nextTokens(
   services: Services,
   provider: Provider,
   { entry, is_only_copy }: TokenRecord,
@@ -116,14 +119,14 @@ async function trade(
   rejected: Tokens | undefined
 ): Promise<Tokens> {
   const context = { rejected, host: issuingHost(stored) }
-  if (is_only_copy) return refreshGrant(provider, stored, context)
+  if (is_only_copy) return tradeRefreshToken(provider, stored, context)
   const caughtUp = await catchUp(services, provider, stored, { ...context, adopt })
-  // The old refresh token is spent, so nothing may stand between the new one and its record.
+  // A failure here must not keep the new tokens from being saved: the old refresh token is spent.
   await extendTrail(services.store, provider, entry, caughtUp).catch(ignore)
   return caughtUp.tokens
 }
 
-/** Of what a job got, only the tokens count. What is known of the login stays this record's own. */
+/** Takes the tokens that another holder got, and keeps this record's claims and other members. */
 function adopt(found: Tokens, own: Partial<Tokens>): Tokens {
   const { access_token, refresh_token, token_type, expires_in, expires_at } = found
   const scope = found.scope ?? own.scope
@@ -149,7 +152,7 @@ async function readTokens(
   return tokens
 }
 
-/** A new login may have taken the entry while the provider was refusing the old one. */
+/** Deletes the record unless a new login has replaced the dead tokens meanwhile. */
 async function deleteIfStill(store: Store, { entry }: TokenRecord, dead: Tokens): Promise<void> {
   const text = await store.get(entry.key)
   if (entry.decode(text)?.access_token !== dead.access_token) return

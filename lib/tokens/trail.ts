@@ -5,9 +5,10 @@ import { SealedEntry, take, type StoreEntry } from '../stores/sealed-entry.js'
 import { now } from '../util/time.js'
 
 /*
- * A session and any number of jobs may each hold a copy of one grant. So the store holds, under
- * each spent refresh token, the tokens that it was traded for. An outdated copy follows this
- * trail, and spends nothing twice.
+ * A refresh token may work only once, yet a session and any number of the app's jobs may each hold
+ * a copy of it. So the store keeps, under each spent refresh token, the tokens that it was traded
+ * for. These entries are the trail. The holder of an outdated copy follows them to the current
+ * tokens, and so sends no refresh token twice.
  */
 
 /** How long a spent refresh token still leads to its successor. */
@@ -29,7 +30,7 @@ export function trailEntry({ id }: Provider, refresh_token: string): StoreEntry<
   return new SealedEntry('refresh', `${id} ${refresh_token}`)
 }
 
-/** Says that a job holds these tokens, so that no session takes them out of its trail. */
+/** Notes that the app holds a copy of these tokens, so that `extendTrail` keeps their entry. */
 export async function markAsCopied(
   store: Store,
   provider: Provider,
@@ -40,8 +41,9 @@ export async function markAsCopied(
 }
 
 /**
- * Lists the entries that a session's refresh went through, so that they can end with the login.
- * It also drops the previous entry if nobody has a copy of its token, so the trail does not grow.
+ * Lists the trail entries that a session's refresh used, so that they are deleted when the login
+ * ends. It also drops the previous entry if nobody holds a copy of its refresh token, so that the
+ * trail does not grow.
  */
 export async function extendTrail(
   store: Store,
@@ -70,7 +72,7 @@ export async function extendTrail(
   await store.set(stepsKey(session.key), list, TRAIL_TTL)
 }
 
-/** Deletes the entries that lead up to the tokens under `tokens_key`. Call it as they end. */
+/** Deletes the trail of the token record under `tokens_key`. Call it when deleting that record. */
 export async function deleteTrail(store: Store, tokens_key: string): Promise<void> {
   const steps = await readSteps(store, tokens_key)
   if (steps.length === 0) return
@@ -81,7 +83,7 @@ export async function deleteTrail(store: Store, tokens_key: string): Promise<voi
   await store.delete(stepsKey(tokens_key))
 }
 
-/** Removes the entry that leads on from these tokens, and gives what it held. */
+/** Removes and gives the tokens that this refresh token was traded for, if it is spent. */
 export async function takeSuccessor(
   store: Store,
   provider: Provider,

@@ -3,7 +3,7 @@ import { messageOf } from './errors.js'
 import { ignore } from './awaitable.js'
 import { within } from './time.js'
 
-/** Work that no caller waits for, but that closing does. */
+/** Work that no caller waits for. Closing the app waits for it. */
 export class Background {
   readonly #log: Logger
   readonly #running = new Set<Promise<unknown>>()

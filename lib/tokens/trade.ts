@@ -16,10 +16,10 @@ export interface RefreshContext {
 }
 
 /**
- * Trades the refresh token, and rejects with `OAUTH2_LOGIN_REQUIRED` where the grant is gone.
- * After any other failure the refresh token may still be good. Call it only under the lock.
+ * Trades the refresh token, and rejects with `OAUTH2_LOGIN_REQUIRED` where it is dead. After any
+ * other failure it may still be good. Call it only under the lock.
  */
-export async function refreshGrant(
+export async function tradeRefreshToken(
   provider: Provider,
   tokens: Partial<Tokens>,
   { rejected, host }: RefreshContext
@@ -30,22 +30,22 @@ export async function refreshGrant(
     } catch (failure) {
       if (!(failure instanceof OAuth2Error)) throw failure
       if (failure.error === 'invalid_grant') {
-        throw lostGrant(failure, 'the refresh token was refused')
+        throw loginLost(failure, 'the refresh token was refused')
       }
       if (hasLabel(failure, 'another-user')) {
-        throw lostGrant(failure, 'the refreshed ID token is about another user, issuer or tenant')
+        throw loginLost(failure, 'the refreshed ID token is about another user, issuer or tenant')
       }
       // A vague refusal counts only once the access token is of no use either, and if it repeats.
       if (!hasLabel(failure, 'vague-refusal') || works(tokens, rejected)) throw failure
       if (attempt > 1) {
-        throw lostGrant(failure, `the refresh token was refused (${reason(failure)})`)
+        throw loginLost(failure, `the refresh token was refused (${reason(failure)})`)
       }
       await sleep(SECOND_TRY_AFTER)
     }
   }
 }
 
-function lostGrant(failure: OAuth2Error, problem: string): OAuth2Error {
+function loginLost(failure: OAuth2Error, problem: string): OAuth2Error {
   const { provider, error, error_description } = failure
   const details = { provider, error, error_description }
   return new OAuth2Error('OAUTH2_LOGIN_REQUIRED', `${problem}; sign in again.`, details)
