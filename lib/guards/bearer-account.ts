@@ -17,7 +17,7 @@ export function accountIn(provider: Provider, verified: Claims): Account & { cla
   return { profile: profileInToken(provider, claims), claims, scope: scopeOf(claims) }
 }
 
-/** A refusal means that there is no user to learn of. An outage says nothing, so it is thrown. */
+/** `undefined` where userinfo refuses the token, which then has no user. An outage is thrown. */
 export async function userinfoProfile(
   provider: Provider,
   access_token: string,

@@ -43,7 +43,7 @@ const OPTIONS = {
 
 /** Which tokens a guard takes. */
 export interface TokenRules extends Recipients {
-  /** Of the providers. */
+  /** The names of the providers whose tokens count. */
   names: readonly string[]
   introspect: boolean
   user?: boolean
@@ -54,7 +54,7 @@ export interface TokenRules extends Recipients {
 
 export type BearerSettings = Read<typeof OPTIONS> & { rules: TokenRules }
 
-/** The provider that a message can name. */
+/** The provider's name for error messages, where the guard has exactly one. */
 export function soleName(names: readonly string[]): string | undefined {
   return names.length === 1 ? names[0] : undefined
 }

@@ -18,7 +18,7 @@ import { providerFor } from './issuers.js'
 
 const MAX_TOKENS = 10_000
 
-/** Seconds for which each finding stands, so for which a revoked token or key can still pass. */
+/** Seconds for which each is remembered. A revoked token or key can still pass for that long. */
 const LIFETIME = { provider_answer: 60, signature: 300, user: 3600 }
 
 export interface VerifiedToken extends Credentials {
@@ -43,7 +43,7 @@ interface KnownToken {
   token: string
   provider: Provider
   passes: Pass[]
-  /** Guards share only this. Each lays it over the identity that its own rules gave. */
+  /** The answer of `resolve_user`. All guards share it, whatever their rules. */
   user?: { answer: Promise<User | undefined>; until: number }
 }
 
@@ -145,7 +145,7 @@ export class BearerTokens {
   }
 }
 
-/** The end of a token, or of its header. It is far cheaper to look up than the whole. */
+/** A token's or header's end is far cheaper to look up than the whole, which is then compared. */
 function keyOf(text: string): string {
   const end = text.slice(-43)
   return end.slice(end.lastIndexOf(' ') + 1)

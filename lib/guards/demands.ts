@@ -51,7 +51,7 @@ export function roleError(identity: Identity, needed: readonly string[]): OAuth2
   return forbidden(identity, `this needs the role ${roles}.`)
 }
 
-/** Why an authentication is too weak or too old, if it is. What is not stated does not count. */
+/** Why an authentication is too weak or too old, if it is. A missing claim fails. */
 export function authenticationProblem(
   found: { auth_time?: unknown; acr?: unknown; [claim: string]: unknown },
   { max_age, acr }: Demands

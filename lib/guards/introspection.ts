@@ -27,7 +27,7 @@ import { now } from '../util/time.js'
 
 const ID_TOKEN = 'is an ID token; send the access token'
 
-/** Whether this token is one to ask the provider about, though the guard does not say so. */
+/** Whether this token must be introspected even without the guard's `introspect` option. */
 export function needsIntrospection(provider: Provider, token: string): boolean {
   const { introspection_url, jwks_url } = provider.settings
   if (provider.introspectsAll) return true
@@ -82,12 +82,12 @@ function onlyAudience({ aud }: Claims): string | undefined {
   return audiences.length === 1 ? audiences[0] : undefined
 }
 
-/** Providers call any live token of theirs active. */
+/** Providers also call a refresh or ID token active, so the answer must not describe one. */
 function kindProblem(claims: Claims): string | undefined {
   return declaredKindProblem(claims) ?? (looksLikeIdToken(claims) ? ID_TOKEN : undefined)
 }
 
-/** A JWT's own claims are not verified here, so they can only refuse it. */
+/** The JWT's signature is not checked here, so its claims may refuse it but never admit it. */
 function ownClaimsProblem(
   token: string,
   answer: Claims,

@@ -30,7 +30,7 @@ export function providerFor(
   return provider?.ready() ?? pickOnceLoaded(registry, names, origin)
 }
 
-/** An exact issuer goes before a tenant's, and before one that a hook admits. */
+/** A provider with exactly this issuer wins over a multi-tenant one, or one whose hook admits it. */
 function pick(providers: Provider[], origin: Origin): Provider | undefined {
   const fits = (provider: Provider): boolean =>
     !provider.awaitsDiscovery && issuerProblem(provider, origin) === undefined

@@ -12,7 +12,7 @@ import { GUARD_OPTIONS } from './guard.js'
 const CALL = 'requireLogin'
 const OPTIONS = { ...GUARD_OPTIONS, ...DEMAND_OPTIONS, token: flag }
 
-/** What each option comes to at a provider that sends no ID token. */
+/** For a warning: what each option does at a provider that sends no ID token. */
 const WITHOUT_ID_TOKEN = {
   max_age: 'counts from the login here, which may have needed no password',
   acr: 'admits nobody'

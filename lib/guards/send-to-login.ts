@@ -110,7 +110,7 @@ function wasJustDeniedAcr(rules: LoginRules, login: SessionLogin): boolean {
 
 function signInAgain(rules: LoginRules, reply: FastifyReply, login: SessionLogin): Promise<false> {
   const context = contextOf(rules.signIn.webApp, reply)
-  // A login that falls short as it arrives still counts towards a loop.
+  // A login that has only just finished, and still does not do, counts as a round of a loop.
   if (!isJustBack(rules, login)) settleAttempts(context, login)
   return sendToProvider(rules, context, login.identity.provider, login)
 }

@@ -3,7 +3,7 @@ import { OAuth2Error } from '../util/errors.js'
 import { now } from '../util/time.js'
 
 const SWEEP_INTERVAL = 5
-/** The whole of a stored record: its format's version. */
+/** A used proof is stored with no content but the version of this format. */
 const VERSION = '1'
 
 /**

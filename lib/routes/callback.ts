@@ -66,7 +66,7 @@ function refuseOtherAddress(
   )
 }
 
-/** The login's start made this check too, but a session may have begun since. */
+/** Whether the user must confirm a login that another site began. A session may have begun since. */
 async function needsClick(
   signIn: SignIn,
   context: RequestContext,

@@ -33,7 +33,7 @@ interface EndSessionParams {
 interface EndedLogin {
   provider: Provider
   identity: Identity
-  /** Those that the session held. A connection's outlive the logout. */
+  /** The tokens that the session held. A connection's tokens outlive the logout. */
   tokens?: Tokens
 }
 
@@ -109,7 +109,7 @@ async function revoke(store: Store, { provider, tokens }: EndedLogin): Promise<v
   if (tokens !== undefined) await endGrant(store, provider, tokens)
 }
 
-/** Only one that was verified. Logout goes on without it where the store fails. */
+/** The login's ID token, if it was verified. Where the store fails, logout goes on without it. */
 async function idTokenOf(webApp: WebApp, login: EndedLogin): Promise<string | undefined> {
   const tokens =
     login.tokens ??

@@ -122,7 +122,7 @@ function refuseTakenPath(
 /** A warning only, since the app may use this provider with the decorators alone. */
 function warnOfNoProfile({ name, config, settings, log, awaitsDiscovery }: Provider): void {
   if (awaitsDiscovery || settings.authorize_url === undefined) return
-  // Where the options alone show it, it was logged as the provider was added.
+  // A problem that the options alone show was logged when the provider was added.
   if (profileWarning(config) !== undefined) return
   const hasProfile = (settings.userinfo_url ?? settings.profile_from) !== undefined
   if (hasProfile || speaksOpenId(settings)) return

@@ -99,7 +99,7 @@ async function join(
   }
 
   const stored = await records.change(keys, change, browser.user_agent).catch((error: unknown) => {
-    // The swap may have been taken. With both secrets, the browser is signed in either way.
+    // The write may have happened. With both cookies, the browser is signed in either way.
     if (tried) browser.addCookie(cookie)
     throw error
   })

@@ -106,7 +106,7 @@ function withinSecretLimit(secrets: IssuedSecret[]): IssuedSecret[] {
   return [...current, ...replaced]
 }
 
-/** First to go are those that a later login hides, then ended ones, then the oldest. */
+/** First drops logins hidden by a later one at their provider, then ended ones, then old ones. */
 function withinLoginLimit(logins: StoredLogin[]): StoredLogin[] {
   const latest = latestAtEachProvider(logins)
   const byWorth = new Set([...latest.filter(isLive), ...latest, ...logins])
@@ -137,8 +137,8 @@ export function withLoginChanged(
 }
 
 /**
- * The first user among the answers becomes the session's, where it has none. The logins that only
- * another browser's cookie opens have no answer. They end then, or they would pass as that user's.
+ * A session with no user takes the first one among the answers. Its logins that got no answer then
+ * end: only another browser's cookie opens them, and they would pass as that user's.
  */
 export function withAnswers(record: SessionRecord, answers: Answers): SessionRecord {
   let changed = record

@@ -28,9 +28,7 @@ export class SessionDirectory {
     this.log = log
   }
 
-  /**
-   * The live sessions that the index has under this label. Their summaries say if it still fits.
-   */
+  /** The live sessions under this label. The index may be stale, so check each one's summary. */
   async find(label: string): Promise<FoundSession[]> {
     const entries = await readIndex(this.store, label)
     const sessions = await inBatches(addressesOf(entries), address => this.read(address))
@@ -77,7 +75,7 @@ export class SessionDirectory {
     })
   }
 
-  /** Frees a tenth at once, so that reading them all is paid for rarely. */
+  /** Ends a tenth of a user's sessions at once, since choosing them means reading them all. */
   async #makeRoom(label: string, entries: IndexEntry[]): Promise<void> {
     const live: FoundSession[] = []
     const gone = new Set<string>()

@@ -21,7 +21,7 @@ export interface Remains {
   index?: { login: string; labels: string[] }
 }
 
-/** It does not fail: no cookie opens what it leaves behind, and that expires. */
+/** Never rejects. Whatever a failure leaves behind opens for no cookie, and expires. */
 export async function endLogins(
   { store, log }: Pick<Services, 'store' | 'log'>,
   logins: Remains[]
@@ -68,7 +68,7 @@ export async function deleteRecord(
   return untilSwapped(async () => {
     const text = known ?? (await store.get(key))
     known = undefined
-    // A swap that seemed refused may have been taken.
+    // A store's client may send a swap twice, so the earlier try may have deleted the record.
     if (text === undefined) return remains
     remains = remainsIn(text)
     if (remains === undefined) return undefined

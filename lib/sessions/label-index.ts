@@ -57,7 +57,7 @@ export async function removeFromIndex(
   await changeIndex(store, label, entries => entries.filter(({ login }) => !logins.has(login)))
 }
 
-/** `change` either adds or removes. */
+/** `change` must only add or only remove, since an equal length counts as no change. */
 function changeIndex(
   store: Store,
   label: string,

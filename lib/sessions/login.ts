@@ -2,7 +2,7 @@ import type { Identity, User } from '../../types/index.js'
 import { withUser } from '../users/identity.js'
 import { unpackIdentity, type StoredIdentity } from './stored-identity.js'
 
-/** What a callback knows of its login. */
+/** What `completeLogin` knows of a login. */
 export interface LoginDetails {
   /** Its `user` becomes the session's. Its `roles` are not stored: see `withUser`. */
   identity: Identity
@@ -40,5 +40,5 @@ export interface StoredLogin extends Omit<SessionLogin, 'identity'> {
 /** The identity is frozen, since all requests of a session share it. */
 export function unpackLogin(login: StoredLogin, user: User | undefined): SessionLogin {
   const identity = withUser(unpackIdentity(login.identity), user, login.provider_roles)
-  return { ...login, identity: identity }
+  return { ...login, identity }
 }

@@ -96,7 +96,7 @@ export class SessionRecords {
     change: Change,
     user_agent?: string
   ): Promise<StoredSession | undefined> {
-    // The session before each attempt, since a swap that seemed refused may have been taken.
+    // One for every try: a store's client may send a swap twice, and so report a write as refused.
     const summaries: Summary[] = []
     const after = await untilSwapped(async () => {
       const before = await this.read(keys)
@@ -152,7 +152,7 @@ export class SessionRecords {
     return Math.max(Math.min(expires_at - now(), 2 * this.lifetimes.idle_timeout), 1)
   }
 
-  /** Once in each half of the idle time. */
+  /** Renews the lifetime of the logins' tokens in the store, once in each half of the idle time. */
   async #extendTokens(before: SessionRecord, seen_at: number): Promise<void> {
     const periodOf = (time: number): number => Math.floor(time / (this.lifetimes.idle_timeout / 2))
     if (periodOf(before.seen_at) === periodOf(seen_at)) return

@@ -153,7 +153,7 @@ export class BrowserSessions {
   tokenRecordOf(session: Session, login: SessionLogin): TokenRecord | undefined {
     const record = tokenRecordIn(this.#records, session, login)
     if (record === undefined) return undefined
-    // These two are how an app gets a copy of the tokens.
+    // An app can get a copy of the tokens only through one of these two hooks.
     const { routes, resolve_user } = this.webApp.options
     const on_login = routes ? routes.on_login : undefined
     return { ...record, is_only_copy: on_login === undefined && resolve_user === undefined }

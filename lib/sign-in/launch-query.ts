@@ -14,7 +14,7 @@ export interface Launch extends Pick<StartOptions, Carried> {
   hints?: Record<string, string>
   /** The browser was sent to the callback's host already. */
   moved?: boolean
-  /** It shows who is there, as from the sign-in page, so its account is linked to nobody. */
+  /** Its account must not be linked to a signed-in user, as when it starts on the sign-in page. */
   no_link?: boolean
 }
 

@@ -43,7 +43,7 @@ export class SessionCookie {
     return this.#plainName
   }
 
-  /** Takes a name of this place's own. Only for use at boot. */
+  /** Switches to a cookie name that only the routes at `place` use. Only for use at boot. */
   setApart(): void {
     this.#plainName = nameAt(this.#givenName, this.#place)
     this.#secureName = this.#securePrefix + this.#plainName
@@ -76,7 +76,7 @@ export class SessionCookie {
     this.#send(reply, extraName(this.#nameFor(reply.request), value), value, max_age)
   }
 
-  /** Removes those that the request came with. */
+  /** Removes the extra cookies that the request came with. */
   removeExtras(reply: FastifyReply): void {
     const name = this.#nameFor(reply.request)
     for (const { isExtra, value } of cookiesNamed(reply.request.headers.cookie ?? '', name)) {
