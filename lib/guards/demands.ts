@@ -1,6 +1,6 @@
 import type { Identity } from '../../types/index.js'
 import { exactList, list, mustBe, seconds, type Read, type Reader } from '../config/readers.js'
-import { inSeconds } from '../jwt/verify.js'
+import { inSeconds } from '../jwt/times.js'
 import { configError, OAuth2Error } from '../util/errors.js'
 import { isObject } from '../util/json.js'
 import { quote } from '../util/text.js'

@@ -18,7 +18,7 @@ import {
   isTypedAsAccessToken,
   looksLikeIdToken
 } from '../jwt/token-kind.js'
-import { inSeconds } from '../jwt/verify.js'
+import { inSeconds } from '../jwt/times.js'
 import { issuerProblem, tenantProblem } from '../registry/issuer.js'
 import type { Provider } from '../registry/provider.js'
 import { listOf } from '../util/json.js'

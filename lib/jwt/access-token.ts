@@ -15,7 +15,8 @@ import {
   isTypedAsAccessToken,
   looksLikeIdToken
 } from './token-kind.js'
-import { invalidToken, verifyJwt } from './verify.js'
+import { invalidToken } from './invalid-token.js'
+import { verifyJwt } from './verify.js'
 
 const WHAT = 'the access token'
 // No HS256: whoever has the client secret could make such a token.

@@ -8,7 +8,8 @@ import { issuerProblem } from '../registry/issuer.js'
 import { decrypted } from './decrypt.js'
 import { peekJwt } from './peek.js'
 import { futureTime, inSeconds } from './times.js'
-import { invalidToken, verifyJwt } from './verify.js'
+import { invalidToken } from './invalid-token.js'
+import { verifyJwt } from './verify.js'
 import type { Provider } from '../registry/provider.js'
 
 export interface IdTokenExpectations {

@@ -6,19 +6,17 @@ import { configError, OAuth2Error } from '../util/errors.js'
 import { LIMITS } from '../util/limits.js'
 import { loadJose } from '../util/jose.js'
 import { textOf, tooDeep } from '../util/json.js'
-
 import { now } from '../util/time.js'
 import { issuerProblem } from '../registry/issuer.js'
 import type { TokenOrigin } from '../registry/keys.js'
 import type { Provider } from '../registry/provider.js'
-
 import { decrypted } from './decrypt.js'
 import { explain, NoClientSecret } from './explain.js'
 import { invalidToken } from './invalid-token.js'
 import { headerOf, peekJwt } from './peek.js'
 import { inSeconds, MILLISECONDS } from './times.js'
 
-export { inSeconds, invalidToken, peekJwt }
+export { invalidToken }
 
 export interface JwtRules {
   /** Names the token in messages. */

@@ -8,7 +8,7 @@ import { hidesOrigin, isBrowserNavigation, wantsJson } from '../web/fetch-metada
 import { isFromUntrustedOrigin } from '../web/origins.js'
 import { fitsInHeaders, replaceRedirect } from '../web/onward-page.js'
 import type { RequestContext } from '../web/request-context.js'
-import { endGrant } from '../tokens/stored-tokens.js'
+import { revokeLiveToken } from '../tokens/stored-tokens.js'
 import { quote } from '../util/text.js'
 import { underBase } from '../util/url.js'
 import { resetAttempts } from '../login/loop-counter.js'
@@ -106,7 +106,7 @@ async function providerOf(registry: Registry, login: SessionLogin): Promise<Prov
 }
 
 async function revoke(store: Store, { provider, tokens }: EndedLogin): Promise<void> {
-  if (tokens !== undefined) await endGrant(store, provider, tokens)
+  if (tokens !== undefined) await revokeLiveToken(store, provider, tokens)
 }
 
 /** The login's ID token, if it was verified. Where the store fails, logout goes on without it. */

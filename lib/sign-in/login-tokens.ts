@@ -3,7 +3,7 @@ import type { Provider } from '../registry/provider.js'
 import type { Registry } from '../registry/registry.js'
 import type { SessionLogin } from '../sessions/login.js'
 import type { Session } from '../sessions/session.js'
-import { connectionGrant, readConnection } from '../tokens/connections.js'
+import { connectionTokenRecord, readConnection } from '../tokens/connections.js'
 import type { TokenRecord } from '../tokens/stored-tokens.js'
 import type { BrowserSessions } from './browser-session.js'
 
@@ -39,5 +39,5 @@ export async function tokensOfAccount(
   // A later login may have connected another account of this user.
   const connection = await readConnection(sessions.webApp, provider, user.id)
   if (connection?.profile.id !== profile.id) return undefined
-  return connectionGrant(sessions.webApp, provider, user.id)
+  return connectionTokenRecord(sessions.webApp, provider, user.id)
 }

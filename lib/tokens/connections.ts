@@ -103,7 +103,11 @@ export async function connectionTokens(
   return renewIfDue(services, provider, entry.asTokenRecord(), opened.record.tokens, rejected)
 }
 
-export function connectionGrant(services: Services, provider: Provider, user: UserId): TokenRecord {
+export function connectionTokenRecord(
+  services: Services,
+  provider: Provider,
+  user: UserId
+): TokenRecord {
   return entryOf(services, provider, user).asTokenRecord()
 }
 

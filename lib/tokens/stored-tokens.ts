@@ -168,11 +168,15 @@ async function endIfLoggedOut(
 ): Promise<void> {
   if ((await store.get(entry.key)) !== undefined) return
   await deleteTrail(store, entry.key).catch(ignore)
-  if (!(await wasReplaced?.())) await endGrant(store, provider, tokens)
+  if (!(await wasReplaced?.())) await revokeLiveToken(store, provider, tokens)
 }
 
 /** Revokes a login's live refresh token: its own, or the one that a job has traded that for. */
-export async function endGrant(store: Store, provider: Provider, tokens: Tokens): Promise<void> {
+export async function revokeLiveToken(
+  store: Store,
+  provider: Provider,
+  tokens: Tokens
+): Promise<void> {
   if (tokens.refresh_token === undefined || !revokesOnLogout(await provider.ready())) return
   let live = tokens
   for (;;) {

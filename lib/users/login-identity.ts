@@ -1,5 +1,5 @@
 import type { Claims, Profile, Tokens, UserContext } from '../../types/index.js'
-import { inSeconds } from '../jwt/verify.js'
+import { inSeconds } from '../jwt/times.js'
 import { withoutTokens } from '../jwt/without-tokens.js'
 import type { Provider } from '../registry/provider.js'
 import { hasScope, scopeList } from '../util/scope.js'

@@ -1,6 +1,7 @@
 import type { Claims, Identity, Tokens } from '../../types/index.js'
 import { ASYMMETRIC } from '../config/schema.js'
-import { invalidToken, verifyJwt } from '../jwt/verify.js'
+import { invalidToken } from '../jwt/invalid-token.js'
+import { verifyJwt } from '../jwt/verify.js'
 import type { Provider } from '../registry/provider.js'
 import { hasCode } from '../util/errors.js'
 import { isObject, listOf, textOf } from '../util/json.js'
