@@ -6,8 +6,11 @@ const [name, provider, code] = process.argv.slice(2)
 const credentials = { key: 'bench', secret: 'a-secret-of-at-least-thirty-two-bytes' }
 
 const apps = {
-  ours: app => ourApp(app, '../dist/bundle/index.js'),
-  '1.0.0': app => ourApp(app, '../.scratch/1.0.0/dist/lib/index.js'),
+  async ours(app) {
+    const github = { ...credentials, token_url: `${provider}/main/token` }
+    await app.register(import('../dist/bundle/index.js'), { routes: true, providers: { github } })
+    app.get('/login', (_request, reply) => reply.oauth2.getToken('github'))
+  },
   async '@fastify/oauth2'(app) {
     const { default: oauth2 } = await import('@fastify/oauth2')
     await app.register(oauth2, {
@@ -26,12 +29,6 @@ const apps = {
       return token
     })
   }
-}
-
-async function ourApp(app, entry) {
-  const github = { ...credentials, token_url: `${provider}/main/token` }
-  await app.register(import(entry), { routes: true, providers: { github } })
-  app.get('/login', (_request, reply) => reply.oauth2.getToken('github'))
 }
 
 /** The browser's requests are injected, and its visit to GitHub is left out. */

@@ -1,14 +1,15 @@
 import { once } from 'node:events'
 import Fastify from 'fastify'
-import { RELEASE_BUILD } from './release.js'
+import { OK } from './answers.js'
 
 /* Each contender is one server with the routes of one job. They import their own library alone. */
 
 const CLIENT = { key: 'bench', secret: 'a-secret-of-at-least-thirty-two-bytes' }
-const THIS_BUILD = { plugin: '../dist/bundle/index.js', stores: '../dist/bundle/stores.js' }
+const PLUGIN = '../dist/bundle/index.js'
+const STORES = '../dist/bundle/stores.js'
+const ROLES = ['staff', 'admin']
 // The package's own copy: one of the peers here brings an older one.
 const JOSE = '../node_modules/jose/dist/webapi/index.js'
-const OK = { ok: true }
 const answer = (_request, reply) => {
   reply.send(OK)
 }
@@ -24,32 +25,50 @@ function expectOne(count) {
   return OK
 }
 
-async function openStore(build, { redis, postgres, max }) {
-  const stores = await import(build.stores)
-  if (redis) {
-    const { Redis } = await import('ioredis')
-    return stores.redisStore(new Redis(redis))
-  }
+async function connectRedis(port) {
+  const { Redis } = await import('ioredis')
+  return new Redis(port, '127.0.0.1')
+}
+
+/** What this process has asked of PostgreSQL, and of a memory store. */
+export const counts = { queries: 0, swaps: 0 }
+
+async function openStore({ redis, postgres, max }) {
+  const stores = await import(STORES)
+  if (redis) return stores.redisStore(await connectRedis(redis))
   if (postgres) {
     const { Pool } = await import('pg')
-    return stores.postgresStore(countQueries(new Pool({ connectionString: postgres })))
+    const pool = new Pool({ connectionString: postgres })
+    return stores.postgresStore(pool.on('acquire', () => counts.queries++))
   }
-  return stores.memoryStore({ max })
+  return countSwaps(stores.memoryStore({ max }))
 }
 
-/** How many queries this process has sent to PostgreSQL. */
-export let queries = 0
-
-function countQueries(pool) {
-  return pool.on('acquire', () => queries++)
+function countSwaps(store) {
+  const { swap } = store
+  store.swap = (...args) => {
+    counts.swaps++
+    return swap(...args)
+  }
+  return store
 }
 
-async function ourApp(app, settings, build) {
-  const { default: oauth2 } = await import(build.plugin)
+/** The least that a store for @fastify/session can do, so that no adapter slows the peer down. */
+function leanSessionStore(client) {
+  return {
+    get: (id, done) => client.get(`sess:${id}`).then(text => done(null, JSON.parse(text)), done),
+    set: (id, session, done) =>
+      client.set(`sess:${id}`, JSON.stringify(session), 'EX', 86_400).then(() => done(), done),
+    destroy: (id, done) => client.del(`sess:${id}`).then(() => done(), done)
+  }
+}
+
+async function ourApp(app, settings) {
+  const { default: oauth2 } = await import(PLUGIN)
   const tenant = name => ({ ...CLIENT, issuer: `${settings.provider}/${name}` })
   await app.register(oauth2, {
     routes: true,
-    store: await openStore(build, settings),
+    store: await openStore(settings),
     providers: { main: tenant('main') },
     resolve_provider: tenant,
     ...settings.options
@@ -62,7 +81,7 @@ async function ourApp(app, settings, build) {
 
 async function apiApp(app, { provider }, names, options) {
   const entries = [names].flat().map(name => [name, { ...CLIENT, issuer: `${provider}/${name}` }])
-  await app.register(import(THIS_BUILD.plugin), { providers: Object.fromEntries(entries) })
+  await app.register(import(PLUGIN), { providers: Object.fromEntries(entries) })
   const onRequest = app.oauth2.requireBearer(names, { audience: 'api', ...options })
   app.get('/api', { onRequest }, answer)
 }
@@ -77,15 +96,16 @@ export const contenders = {
     app.get('/plain', answer)
   }),
 
-  ours: fastify((app, settings) => ourApp(app, settings, THIS_BUILD)),
-
-  '1.0.0': fastify((app, settings) => ourApp(app, settings, RELEASE_BUILD)),
+  ours: fastify(ourApp),
 
   'ours, with users': fastify(async (app, settings) => {
-    const resolve_user = ({ profile }) => ({ id: profile.id, roles: ['staff', 'admin'] })
-    await ourApp(app, { ...settings, options: { resolve_user } }, THIS_BUILD)
+    const resolve_user = ({ profile }) => ({ id: profile.id, roles: ROLES })
+    await ourApp(app, { ...settings, options: { resolve_user } })
     const { requireLogin, sessions } = app.oauth2
     app.get('/admin', { onRequest: requireLogin({ roles: ['admin'] }) }, answer)
+    app.get('/who', { onRequest: requireLogin({ roles: ['admin'] }) }, (request, reply) => {
+      reply.send(request.identity.user.id)
+    })
     app.get('/list/:user', async request => expectOne((await sessions.list(request.params)).length))
     app.get('/end/:user', async request => expectOne(await sessions.end(request.params)))
   }),
@@ -145,6 +165,23 @@ export const contenders = {
     )
     app.get('/me', (request, reply) => {
       reply.code(request.session.user ? 200 : 401).send(OK)
+    })
+  }),
+
+  '@fastify/session on Redis': fastify(async (app, { redis }) => {
+    await app.register(import('@fastify/cookie'))
+    await app.register(import('@fastify/session'), {
+      secret: CLIENT.secret,
+      store: leanSessionStore(await connectRedis(redis)),
+      cookie: { secure: false }
+    })
+    app.get('/login/:id', (request, reply) => {
+      request.session.user = { id: request.params.id, roles: ROLES }
+      reply.send(OK)
+    })
+    app.get('/who', ({ session: { user } }, reply) => {
+      if (user?.roles.includes('admin')) reply.send(user.id)
+      else reply.code(403).send()
     })
   }),
 

@@ -1,10 +1,11 @@
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
 import { Pool } from 'undici'
+import { isLoginStart, isOk, isSignIn } from './answers.js'
 
 const CONNECTIONS = 16
+const LOGINS_AT_ONCE = 1000
 
-export const median = values => values.toSorted((a, b) => a - b)[values.length >> 1]
 export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index))
 export const cookiesOf = ({ headers }) =>
   [headers['set-cookie'] ?? []]
@@ -22,27 +23,36 @@ export async function startServer(name, settings) {
   const child = fork(new URL('server.js', import.meta.url), [name, JSON.stringify(settings)], {
     execArgv: ['--expose-gc', '--no-flush-bytecode', ...profile]
   })
-  const [origin] = await once(child, 'message')
+  const died = new AbortController()
+  child.once('exit', code => died.abort(new Error(`${name} exited with code ${code}.`)))
+  const nextMessage = async () => (await once(child, 'message', { signal: died.signal }))[0]
+  const origin = await nextMessage()
   const pool = new Pool(origin, { connections: CONNECTIONS })
-  const ask = async question =>
-    (await Promise.all([once(child, 'message'), child.send(question)]))[0][0]
+  function ask(...question) {
+    child.send(question)
+    return nextMessage()
+  }
+  let shift = 0
 
-  /** Any other status stops the run, so that a quick refusal is never measured as a quick success. */
-  async function send(requests, status) {
+  async function sendOne(request, isRight) {
+    const { path, headers } = request
+    const sent = await pool.request({ method: 'GET', path, headers })
+    const response = {
+      status: sent.statusCode,
+      headers: sent.headers,
+      text: await sent.body.text()
+    }
+    if (isRight(response, request)) return response
+    throw new Error(`${name} gave a wrong answer to ${path}: ${JSON.stringify(response)}`)
+  }
+
+  async function send(requests, isRight = isOk) {
     const responses = []
     let next = 0
     await Promise.all(
       times(CONNECTIONS, async () => {
         for (let index; (index = next++) < requests.length;) {
-          const { statusCode, headers, body } = await pool.request({
-            method: 'GET',
-            ...requests[index]
-          })
-          const text = await body.text()
-          if (statusCode !== status) {
-            throw new Error(`${name} answered ${statusCode} to ${requests[index].path}: ${text}`)
-          }
-          responses[index] = { headers }
+          responses[index] = await sendOne(requests[index], isRight)
         }
       })
     )
@@ -52,13 +62,20 @@ export async function startServer(name, settings) {
   return {
     origin,
     send,
-    queries: () => ask('queries'),
+    counts: () => ask('counts'),
     heap: () => ask('heap'),
     /** Microseconds so far, user and system, on all its threads. */
     cpu: () => ask('cpu'),
-    async measure(requests, status) {
+    /** What `Date.now()` gives in the server. */
+    now: () => Date.now() + shift,
+    /** The server's clock runs on from `time` at the usual speed. */
+    setClock(time) {
+      shift = time - Date.now()
+      return ask('shiftClock', shift)
+    },
+    async measure(requests, isRight) {
       const before = await ask('cpu')
-      const responses = await send(requests, status)
+      const responses = await send(requests, isRight)
       return { cpu: ((await ask('cpu')) - before) / requests.length, responses }
     },
     async stop() {
@@ -69,30 +86,31 @@ export async function startServer(name, settings) {
   }
 }
 
-/** Starts a login at each path, and gives the callbacks that would finish them. */
-export async function callbacks(server, provider, paths, users = []) {
+/** Starts a login at `path` for each user, and gives the callbacks that would finish them. */
+export async function callbacks(server, provider, path, users) {
   const started = await server.send(
-    paths.map(path => ({ path })),
-    302
+    users.map(() => ({ path })),
+    isLoginStart
   )
   return started.map((response, index) => ({
-    path: provider.approve(response.headers.location, users[index]),
+    path: provider.approve(response.headers.location, users[index], server.now()),
     headers: { cookie: cookiesOf(response) }
   }))
 }
 
-/** The median of the ratios within each round, so that a drift of the machine's speed cancels out. */
-export function ratioOf(ours, peer) {
-  const ratios = ours.map((cpu, round) => cpu / peer[round]).sort((a, b) => a - b)
-  const quarter = ratios.length >> 2
-  const spread = `${ratios[quarter].toFixed(2)} to ${ratios.at(-1 - quarter).toFixed(2)}`
-  return { ratio: median(ratios), spread }
-}
+export const userId = (series, index) => `${series}-${index}`.padEnd(32, '_')
+export const userIds = (count, series = 'user') => times(count, index => userId(series, index))
 
-export const verdict = (target, met) => `${target ?? ''}${met ? '' : ' MISSED'}`
-
-export function printTable(head, rows) {
-  console.log(
-    `\n${[head, head.map(() => '---'), ...rows].map(cells => `| ${cells.join(' | ')} |`).join('\n')}\n`
-  )
+/** Signs each user in, and gives their cookies and the mean CPU of a callback. */
+export async function signIn(server, provider, users, path = '/oauth2/main') {
+  const cookies = []
+  let total = 0
+  while (cookies.length < users.length) {
+    const batch = users.slice(cookies.length, cookies.length + LOGINS_AT_ONCE)
+    const requests = await callbacks(server, provider, path, batch)
+    const { cpu, responses } = await server.measure(requests, isSignIn)
+    total += cpu * batch.length
+    cookies.push(...responses.map(cookiesOf))
+  }
+  return { cookies, cpu: total / users.length }
 }

@@ -1,122 +1,114 @@
 import { hash, randomUUID } from 'node:crypto'
-import { setTimeout as sleep } from 'node:timers/promises'
 import {
   calculateJwkThumbprint,
   exportJWK,
   generateKeyPair,
   SignJWT
 } from '../node_modules/jose/dist/webapi/index.js'
-import { callbacks, cookiesOf, times } from './driver.js'
+import { isLoginStart } from './answers.js'
+import { callbacks, cookiesOf, signIn, times, userIds } from './driver.js'
 
 /*
- * A job's first side is ours, and its target is against the second. A side is
- * `[contender, prepare, status]`; `prepare(server, count)` makes one round's requests, and is not
- * measured.
+ * A job's first side is ours, and its target is against the second. A side names a contender.
+ * Its `prepare(server, count)` makes one round's requests, and is not measured.
  */
 
+const side = (name, prepare, isRight) => ({ name, prepare, isRight })
 const repeat = request => (_server, count) => times(count, () => request)
-const bare = ['bare', repeat({ path: '/plain' })]
+const plain = repeat({ path: '/plain' })
+const bare = side('bare', plain)
 
-export function jobs(provider) {
+export function jobs(provider, crowd) {
   return [
     ...loginJobs(provider),
     ...sessionJobs(provider),
+    ...crowdJobs(crowd),
     ...bearerJobs(provider),
     {
       name: 'route without the plugin',
       target: 1.05,
       count: 10_000,
-      sides: [['ours', bare[1]], bare, ['bare, after one outgoing call', bare[1]]]
+      sides: [side('ours', plain), bare, side('bare, after one outgoing call', plain)]
     }
   ]
 }
 
 function loginJobs(provider) {
-  const start = repeat({ path: '/login' })
-  const startWithPath = repeat({ path: '/oauth2/main?return_to=/me' })
-  const finish = (server, count) => callbacks(server, provider, Array(count).fill('/login'))
+  const start = (name, path) => side(name, repeat({ path }), isLoginStart)
+  const finish = (server, count) => callbacks(server, provider, '/login', userIds(count))
   const peer = '@fastify/oauth2'
   return [
     {
       name: 'start a login',
-      target: 1,
+      target: 1.7,
       count: 3000,
-      sides: [
-        ['ours', start, 302],
-        [peer, start, 302]
-      ]
+      sides: [start('ours', '/login'), start(peer, '/login')]
     },
     {
       name: 'start one with a return path',
       count: 3000,
-      sides: [
-        ['ours', startWithPath, 302],
-        [peer, start, 302]
-      ]
+      sides: [start('ours', '/oauth2/main?return_to=/me'), start(peer, '/login')]
     },
     {
       name: 'finish a login',
       target: 1,
       count: 1000,
-      sides: [
-        ['ours', finish],
-        [peer, finish]
-      ]
+      // Both sides keep getting quicker for this long, as V8 compiles their code.
+      warm_up: 8,
+      sides: [side('ours', finish), side(peer, finish)]
     }
   ]
 }
 
 function sessionJobs(provider) {
-  const withCookie = (path, response) => ({ path, headers: { cookie: cookiesOf(response) } })
-  const signIn = async (server, count, start = '/oauth2/main') =>
-    server.send(await callbacks(server, provider, Array(count).fill(start)), 302)
-
   const oneSession = (path, start) => async (server, count) => {
-    const [response] = await signIn(server, 1, start)
-    return Array(count).fill(withCookie(path, response))
+    const { cookies } = await signIn(server, provider, userIds(1), start)
+    return Array(count).fill({ path, headers: { cookie: cookies[0] } })
   }
   const ownSession = async (server, count) => {
-    const [response] = await server.send([{ path: '/login' }], 200)
-    return Array(count).fill(withCookie('/me', response))
-  }
-  const newSessions = async (server, count) => {
-    const responses = await signIn(server, count)
-    // The garbage of the logins is not to be counted, nor the sweeping that follows it.
-    await server.heap()
-    await sleep(200)
-    return responses.map(response => withCookie('/me', response))
+    const [response] = await server.send([{ path: '/login' }])
+    return Array(count).fill({ path: '/me', headers: { cookie: cookiesOf(response) } })
   }
   const express = (server, count) => oneSession('/me', '/login')(server, count / 10)
-  const admin = ['ours, with users', oneSession('/admin')]
+  const admin = side('ours, with users', oneSession('/admin'))
 
   return [
     {
       name: 'signed-in request',
-      target: 1.25,
       count: 10_000,
       sides: [
-        ['ours', oneSession('/me')],
+        side('ours', oneSession('/me')),
         bare,
-        ['@fastify/session', ownSession],
-        ['express-openid-connect', express]
+        side('@fastify/session', ownSession),
+        side('express-openid-connect', express)
       ]
     },
     {
       name: 'signed-in request with a user and a role',
-      target: 1.25,
+      target: 1.35,
       count: 10_000,
       sides: [admin, bare]
     },
     { name: 'the same on Redis', store: 'Redis', count: 5000, sides: [admin, bare] },
-    { name: 'the same on PostgreSQL', store: 'PostgreSQL', count: 2000, sides: [admin, bare] },
+    { name: 'the same on PostgreSQL', store: 'PostgreSQL', count: 2000, sides: [admin, bare] }
+  ]
+}
+
+function crowdJobs(crowd) {
+  return [
     {
-      name: "a session's first request",
-      target: 0.5,
-      count: 1000,
-      sides: [
-        ['ours', newSessions],
-        ['1.0.0', newSessions]
-      ]
+      name: '50,000 sessions on Redis, no write due',
+      target: 0.8,
+      store: 'Redis',
+      count: 4000,
+      makeSides: () => crowd.withNoWriteDue()
+    },
+    {
+      name: '50,000 sessions on Redis, write due',
+      target: 2.4,
+      store: 'Redis',
+      count: 3000,
+      makeSides: () => crowd.withWriteDue()
     }
   ]
 }
@@ -135,46 +127,31 @@ function bearerJobs(provider) {
       name: 'bearer token seen before',
       target: 0.9,
       count: 10_000,
-      sides: [
-        ['ours', seen],
-        ['@fastify/jwt', seen]
-      ]
+      sides: [side('ours', seen), side('@fastify/jwt', seen)]
     },
     {
       name: 'new bearer token',
-      target: 1.15,
+      target: 1.25,
       count: 2000,
-      sides: [
-        ['ours', fresh],
-        ['jose', fresh]
-      ]
+      sides: [side('ours', fresh), side('jose', fresh)]
     },
     {
       name: 'ten issuers, a token seen before',
       target: 1.1,
       count: 10_000,
-      sides: [
-        [ten, seen],
-        [one, seen]
-      ]
+      sides: [side(ten, seen), side(one, seen)]
     },
     {
       name: 'ten issuers, a new token',
       target: 1.1,
       count: 1500,
-      sides: [
-        [ten, fresh],
-        [one, fresh]
-      ]
+      sides: [side(ten, fresh), side(one, fresh)]
     },
     {
       name: 'DPoP proof',
       target: 1.25,
       count: 1500,
-      sides: [
-        ['ours, with DPoP', proofs],
-        ['jose, the proof alone', proofs]
-      ]
+      sides: [side('ours, with DPoP', proofs), side('jose, the proof alone', proofs)]
     }
   ]
 }

@@ -52,8 +52,8 @@ export async function startProvider(alg = 'RS256') {
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const origin = `http://127.0.0.1:${server.address().port}`
 
-  function jwt(claims, typ = 'JWT') {
-    const iat = Math.floor(Date.now() / 1000)
+  function jwt(claims, typ, time = Date.now()) {
+    const iat = Math.floor(time / 1000)
     const content = `${encode({ alg, kid: 'one', typ })}.${encode({ iss: `${origin}/main`, sub: random(), iat, exp: iat + 3600, ...claims })}`
     return `${content}.${sign('sha256', Buffer.from(content), { key: privateKey, dsaEncoding: 'ieee-p1363' }).toString('base64url')}`
   }
@@ -64,19 +64,23 @@ export async function startProvider(alg = 'RS256') {
     accessToken: claims =>
       jwt({ aud: 'api', scope: 'read', client_id: 'bench', jti: random(), ...claims }, 'at+jwt'),
     /** The path of the callback for an authorize URL. Its tokens are signed now, outside any measurement. */
-    approve(authorizeUrl, sub = random()) {
+    approve(authorizeUrl, sub, time) {
       const url = new URL(authorizeUrl)
       const { nonce, state, redirect_uri } = Object.fromEntries(url.searchParams)
       const code = random()
-      const id_token = jwt({
-        iss: origin + url.pathname.replace('/authorize', ''),
-        aud: 'bench',
-        sub,
-        nonce,
-        sid: random(),
-        name: 'Test User',
-        email: 'user@example.com'
-      })
+      const id_token = jwt(
+        {
+          iss: origin + url.pathname.replace('/authorize', ''),
+          aud: 'bench',
+          sub,
+          nonce,
+          sid: random(),
+          name: 'Test User',
+          email: 'user@example.com'
+        },
+        'JWT',
+        time
+      )
       answers.set(code, {
         access_token: random(),
         token_type: 'Bearer',

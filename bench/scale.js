@@ -1,30 +1,34 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { callbacks, cookiesOf, printTable, startServer, times, verdict } from './driver.js'
+import { isLoginStart } from './answers.js'
+import { signIn, startServer, times, userIds } from './driver.js'
 import { startProvider } from './provider.js'
+import { report, timed, verdict } from './report.js'
 
 const BATCH = 1000
 /** "In proportion": ten times as many may cost each of them this much more. */
 const SLACK = 1.5
 const SHORT_LIFE = 30
 const MAX_SESSION_BYTES = 4300
+const HOUR = 3_600_000
 
 /** Time and memory as things pile up. Resolves to whether every target was met. */
 export async function scale() {
   const provider = await startProvider('ES256')
-  const rows = []
-  for (const study of [startedLogins, sessions, expiredSessions, resolvedProviders]) {
-    rows.push(
-      ...(await study(provider, (settings, name = 'ours') =>
-        startServer(name, { provider: provider.origin, ...settings })
-      ))
-    )
-  }
-  printTable(
-    ['Measure', 'Result', 'Target'],
-    rows.map(([name, result, target, met]) => [name, result, verdict(target, met)])
-  )
+  const start = (settings, name = 'ours') =>
+    startServer(name, { provider: provider.origin, ...settings })
+  const run = study => timed(study.name, () => study(start, provider))
+
+  const rows = [
+    ...(await run(sessions)),
+    // These two measure only the heap, and the first mostly waits.
+    ...(await Promise.all([run(expiredSessions), run(startedLogins)])).flat(),
+    ...(await run(resolvedProviders))
+  ]
   provider.close()
-  return rows.every(row => row[3])
+  return report(
+    ['Measure', 'Result', 'Limit'],
+    rows.map(([name, result, limit, met]) => ({ met, row: [name, result, verdict(limit, met)] }))
+  )
 }
 
 const inProportion = (name, few, many, unit) => [
@@ -34,13 +38,13 @@ const inProportion = (name, few, many, unit) => [
   many <= few * SLACK
 ]
 
-async function startedLogins(_provider, start) {
+async function startedLogins(start) {
   const server = await start()
   const run = async count => {
     for (let done = 0; done < count; done += BATCH) {
       await server.send(
         times(BATCH, () => ({ path: '/oauth2/main' })),
-        302
+        isLoginStart
       )
     }
   }
@@ -54,42 +58,38 @@ async function startedLogins(_provider, start) {
   ]
 }
 
-const userId = (series, index) => `${series}-${index}`.padEnd(32, '_')
-
-/** Signs in `count` new users, and gives their cookies and the mean CPU of a callback. */
-async function signIn(server, provider, count, series = 'user') {
-  const cookies = []
-  let total = 0
-  while (cookies.length < count) {
-    const paths = times(Math.min(BATCH, count - cookies.length), () => '/oauth2/main')
-    const users = paths.map((_, index) => userId(series, cookies.length + index))
-    const requests = await callbacks(server, provider, paths, users)
-    const { cpu, responses } = await server.measure(requests, 302)
-    total += cpu * paths.length
-    cookies.push(...responses.map(cookiesOf))
-  }
-  return { cookies, cpu: total / count }
+/** The CPU of a request, with each session visited once, and no write of `seen_at` due. */
+async function visitEach(server, users, cookies) {
+  const visits = cookies.map((cookie, index) => ({
+    path: '/who',
+    headers: { cookie },
+    answer: users[index]
+  }))
+  await server.setClock(Date.now() - HOUR)
+  const before = await server.counts()
+  const { cpu } = await server.measure(visits)
+  const written = (await server.counts()).swaps - before.swaps
+  if (written > 0) throw new Error(`${written} requests wrote to the store, and none should.`)
+  await server.setClock(Date.now())
+  return cpu
 }
 
-async function sessions(provider, start) {
+async function sessions(start, provider) {
   const results = []
   for (const count of [10_000, 100_000]) {
     const server = await start({ max: 1_000_000 }, 'ours, with users')
     const forUsers = (action, series) =>
-      server.measure(
-        times(3000, index => ({ path: `/${action}/${userId(series, index)}` })),
-        200
-      )
-    await signIn(server, provider, 3000, 'warm')
+      server.measure(userIds(3000, series).map(id => ({ path: `/${action}/${id}` })))
+    const warm = userIds(3000, 'warm')
+    await visitEach(server, warm, (await signIn(server, provider, warm)).cookies)
     await forUsers('list', 'warm')
     await forUsers('end', 'warm')
 
     const before = await server.heap()
-    const { cookies, cpu } = await signIn(server, provider, count)
+    const users = userIds(count)
+    const { cookies, cpu } = await signIn(server, provider, users)
     const heap = ((await server.heap()) - before) / count
-    // Each session once, so that none is found already opened.
-    const visits = cookies.map(cookie => ({ path: '/me', headers: { cookie } }))
-    const { cpu: request } = await server.measure(visits, 200)
+    const request = await visitEach(server, users, cookies)
     await server.heap()
     const { cpu: list } = await forUsers('list', 'user')
     const { cpu: end } = await forUsers('end', 'user')
@@ -112,14 +112,14 @@ async function sessions(provider, start) {
   ]
 }
 
-async function expiredSessions(provider, start) {
+async function expiredSessions(start, provider) {
   const server = await start({
     options: { session: { max_age: SHORT_LIFE }, login_max_age: SHORT_LIFE }
   })
   const settle = () => sleep((SHORT_LIFE + 5) * 1000).then(server.heap)
-  await signIn(server, provider, 3000, 'warm')
+  await signIn(server, provider, userIds(3000, 'warm'))
   const before = await settle()
-  await signIn(server, provider, 10_000)
+  await signIn(server, provider, userIds(10_000))
   const full = await server.heap()
   const left = ((await settle()) - before) / (full - before)
   await server.stop()
@@ -133,16 +133,17 @@ async function expiredSessions(provider, start) {
   ]
 }
 
-async function resolvedProviders(_provider, start) {
+async function resolvedProviders(start) {
   const results = []
-  for (const count of [100, 1000]) {
-    const server = await start()
+  for (const count of [1000, 10_000]) {
+    // The default would drop some of them, and so hide their heap.
+    const server = await start({ options: { resolve_cache: { max: 20_000 } } })
     const use = (name, length) =>
       server.measure(
         times(length, index => ({ path: `/oauth2/${name}-${index}` })),
-        302
+        isLoginStart
       )
-    await use('warm', 300)
+    await use('warm', 3000)
     const before = await server.heap()
     const { cpu } = await use('tenant', count)
     results.push({ cpu, heap: ((await server.heap()) - before) / count })
@@ -151,7 +152,7 @@ async function resolvedProviders(_provider, start) {
   const [few, many] = results
   return [
     inProportion(
-      'Heap for each resolved provider, of 100 and of 1,000',
+      'Heap for each resolved provider, of 1,000 and of 10,000',
       few.heap,
       many.heap,
       'bytes'
