@@ -115,8 +115,8 @@ function refuseUntrustedHost(
 }
 
 /**
- * Applies what the app passes on the callback. A visitor can bring the login of a laxer route here,
- * or rewrite its record; so a record only ever makes the checks stricter.
+ * Applies the options that the app passes on the callback. A visitor can bring a login that began on
+ * a laxer route, or rewrite its record, so the record may tighten these options but not loosen them.
  */
 function withCallbackOptions({ settings }: Provider, login: Login, options: LoginRequest): Login {
   const max_age = Math.min(options.max_age ?? Infinity, login.max_age ?? Infinity)

@@ -1,5 +1,5 @@
 import type { Provider } from '../registry/provider.js'
-import { digest, randomText } from '../util/crypto.js'
+import { digest } from '../util/crypto.js'
 import { configError } from '../util/errors.js'
 import type { CookieJar } from '../web/cookies.js'
 import type { BrowserKey } from './sealed-login.js'
@@ -17,20 +17,24 @@ const MAX_KEYS = 32
 
 const RECORD = 'login.'
 const MAX_BYTES = { one_record: 4000, all_records: 6400, with_older_records: 3200 }
-/** This many records of earlier replies may fill `all_records`. */
+/** This many of the newest earlier records stay up to `all_records`; the rest have the lower limit. */
 const RECENT_RECORDS = 2
 
 type Cookie = [name: string, value: string]
 
 /**
- * The browser's key, made if it has none, and renewed for `max_age`. Tabs that start at once each
- * make one; the id in the name keeps them from overwriting each other.
+ * The browser's key, or `newKey` if it has none. Its cookie is renewed for `max_age`. Tabs that
+ * start at once each get a new key; the id in the name keeps them from overwriting each other.
  */
-export function ensureBrowserKey(cookies: CookieJar, max_age: number): BrowserKey {
+export function ensureBrowserKey(
+  cookies: CookieJar,
+  newKey: BrowserKey,
+  max_age: number
+): BrowserKey {
   const keys = cookies
     .startingWith(KEY)
     .filter(([name, value]) => KEY_NAME.test(name) && value.length === KEY_LENGTH)
-  const [name, value] = keys[0] ?? [KEY + randomText(6), randomText()]
+  const [name, value] = keys[0] ?? [KEY + newKey.id, newKey.value]
   if (!cookies.wasWritten(name)) cookies.set(name, value, max_age)
   for (const [excess] of keys.slice(MAX_KEYS)) cookies.delete(excess)
   return { id: name.slice(KEY.length), value }

@@ -26,7 +26,7 @@ export function countAttempt(context: RequestContext, state: string): void {
   context.cookies.set(COOKIE, `${next}.${until}.${mark}`, WINDOW_SECONDS)
 }
 
-/** Starts the count afresh where `latest` is the last attempt's own login, which has arrived. */
+/** Resets the count if the last attempt succeeded, that is, if it made the session's `latest` login. */
 export function settleAttempts(
   context: RequestContext,
   latest: { state: string } | undefined

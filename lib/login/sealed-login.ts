@@ -1,5 +1,5 @@
-import { hkdfSync } from 'node:crypto'
-import { aesGcmDecrypt, aesGcmEncrypt } from '../util/crypto.js'
+import { randomBytes } from 'node:crypto'
+import { aesGcmDecrypt, aesGcmEncrypt, hkdf, IV_BYTES } from '../util/crypto.js'
 import { parseFormat1 } from './format-1.js'
 import {
   recordFromJson,
@@ -22,10 +22,29 @@ export interface BrowserKey {
   value: string
 }
 
+/** The random values that sealing one login uses up. */
+export interface SealValues {
+  login_id: string
+  iv: Buffer
+}
+
 interface LoginKeys {
   encryptionKey: Buffer
   code_verifier: string
   nonce: string
+}
+
+/**
+ * All that is random in a new login. `newKey` is for a browser that has no key yet. They come from
+ * one call, since a call costs far more than its bytes.
+ */
+export function drawRandomValues(): SealValues & { newKey: BrowserKey } {
+  const bytes = randomBytes(50 + IV_BYTES)
+  return {
+    newKey: { id: bytes.toString('base64url', 0, 6), value: bytes.toString('base64url', 6, 38) },
+    login_id: bytes.toString('base64url', 38, 50),
+    iv: bytes.subarray(50)
+  }
 }
 
 /**
@@ -34,7 +53,7 @@ interface LoginKeys {
  */
 function deriveKeys(browserKey: string, secret: string, login_id: string): LoginKeys {
   const info = `fastify-oauth2-connect login 2 ${login_id}`
-  const bytes = Buffer.from(hkdfSync('sha256', browserKey, secret, info, 96))
+  const bytes = hkdf(browserKey, info, { salt: secret, bytes: 96 })
   return {
     encryptionKey: bytes.subarray(0, 32),
     code_verifier: bytes.toString('base64url', 32, 64),
@@ -46,11 +65,12 @@ function deriveKeys(browserKey: string, secret: string, login_id: string): Login
 export function sealLogin(
   secret: string,
   key: BrowserKey,
-  login_id: string,
+  { login_id, iv }: SealValues,
   record: LoginRecord
 ): StartedLogin {
   const { encryptionKey, code_verifier, nonce } = deriveKeys(key.value, secret, login_id)
-  const state = `2${key.id}${login_id}${aesGcmEncrypt(encryptionKey, recordToJson(record))}`
+  const body = aesGcmEncrypt(encryptionKey, recordToJson(record), undefined, iv)
+  const state = `2${key.id}${login_id}${body}`
   return { state, login_id, record, code_verifier, nonce }
 }
 
@@ -72,7 +92,7 @@ function parseFormat2(text: string): SealedLogin | undefined {
   }
 }
 
-/** Tries each secret, so that a login outlasts a rotation. */
+/** Tries each secret, so that a login still finishes after the app has rotated its `secret`. */
 export function openLogin(
   secrets: readonly string[],
   browserKey: string,

@@ -27,7 +27,7 @@ export function startLogin(
   return authorizeUrl(provider, login, options.authorize_query, context.base)
 }
 
-/** The same for `call`, which makes a link and cannot wait. */
+/** The same without a promise, for a link in a page. `call` names the app's call, for errors. */
 export function startLoginNow(
   context: RequestContext,
   provider: Provider,
@@ -35,7 +35,7 @@ export function startLoginNow(
   call: string
 ): string {
   refuseSynchronous(provider, call)
-  // A button waits for a click, where the app may redirect to a bare URL.
+  // A button needs the user's click. A bare URL does not, as the app may redirect to it.
   const confirmed = call === 'connectButton'
   const login = newLogin(context, provider, { ...options, confirmed }, { isLink: true })
   return plainAuthorizeUrl(provider, login, options.authorize_query, context.base)

@@ -1,12 +1,18 @@
 import { randomBytes } from 'node:crypto'
 import { missingState, SPENT, stateError } from '../flows/callback.js'
 import type { Provider } from '../registry/provider.js'
-import { digest, hmac, randomText } from '../util/crypto.js'
+import { digest, hmac } from '../util/crypto.js'
 import type { CookieJar } from '../web/cookies.js'
 import type { RequestContext } from '../web/request-context.js'
 import { ensureBrowserKey, hasBrowserKey, readBrowserKey, RecordCookie } from './login-cookies.js'
 import { recordToJson, type LoginRecord, type StartedLogin } from './login-record.js'
-import { openLogin, parseSealedLogin, sealLogin, type BrowserKey } from './sealed-login.js'
+import {
+  drawRandomValues,
+  openLogin,
+  parseSealedLogin,
+  sealLogin,
+  type BrowserKey
+} from './sealed-login.js'
 
 /*
  * A browser's started logins, with nothing stored on the server. One reused cookie holds a random
@@ -15,10 +21,10 @@ import { openLogin, parseSealedLogin, sealLogin, type BrowserKey } from './seale
  */
 
 const MAX_STATE_LENGTH = 499
-/** Of a `state` that only names a cookie. It is sent as hex. */
+/** The size of a `state` whose record is in a cookie. It is sent as hex. */
 const SHORT_STATE_BYTES = 20
-const LOGIN_ID_BYTES = 12
 
+/** This cookie lists a short mark for each login that the browser has lately finished. */
 const SPENT_COOKIE = 'spent'
 const MAX_SPENT = 20
 const MARK_LENGTH = 8
@@ -32,7 +38,7 @@ const ALTERED =
 const OTHER_PROVIDER = 'this login was started for another provider.'
 
 interface SaveOptions {
-  /** The app's own. */
+  /** A `state` that the app chose. */
   state?: string
   /** A link may be rendered many times and never followed. */
   isLink: boolean
@@ -46,9 +52,10 @@ export function saveLogin(
   options: SaveOptions
 ): StartedLogin {
   const [secret = ''] = webApp.secrets
-  const key = ensureBrowserKey(cookies, webApp.login_max_age)
+  const random = drawRandomValues()
+  const key = ensureBrowserKey(cookies, random.newKey, webApp.login_max_age)
   if (options.state === undefined && provider.settings.short_state !== true) {
-    const login = sealLogin(secret, key, randomText(LOGIN_ID_BYTES), record)
+    const login = sealLogin(secret, key, random, record)
     if (login.state.length <= MAX_STATE_LENGTH) return login
   }
 
@@ -56,10 +63,12 @@ export function saveLogin(
   const state = options.state ?? (options.isLink ? linkState(key, record) : randomState())
   const cookie = new RecordCookie(cookies, provider, state)
   const rendered = options.isLink ? parseSealedLogin(cookie.read() ?? '') : undefined
-  const login_id = rendered?.login_id ?? randomText(LOGIN_ID_BYTES)
+  // Drawn again, because the attempt above may have used the first IV.
+  const seal = drawRandomValues()
+  if (rendered !== undefined) seal.login_id = rendered.login_id
 
   const tiedToState = { ...record, extra: { ...record.extra, state: digest(state) } }
-  const login = sealLogin(secret, key, login_id, tiedToState)
+  const login = sealLogin(secret, key, seal, tiedToState)
   cookie.write(login.state, record.expires_at, webApp.login_max_age)
   return { ...login, state }
 }
@@ -132,7 +141,7 @@ export function isSpent(
   return marks.includes(codeMark(state, code))
 }
 
-/** A callback that brought an error has no `code`. */
+/** Notes that a login is used up, so that its callback works once. An error brings no `code`. */
 export function spendLogin(
   { cookies, webApp }: RequestContext,
   provider: Provider,
@@ -141,7 +150,7 @@ export function spendLogin(
 ): void {
   const hasCookie = record.extra.state !== undefined
   if (hasCookie) new RecordCookie(cookies, provider, state).delete()
-  // A new login may use the `state` of a cookie again, so there the code is what is remembered.
+  // A login with a record cookie may share its `state` with a later one, so its code is marked.
   const mark = hasCookie && code !== undefined ? codeMark(state, code) : loginMark(login_id)
   const marks = [mark, ...spentMarks(cookies)].slice(0, MAX_SPENT)
   cookies.set(SPENT_COOKIE, marks.join('.'), webApp.login_max_age)

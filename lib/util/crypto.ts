@@ -13,7 +13,7 @@ import {
 
 type Key = string | Buffer | KeyObject
 
-const IV_BYTES = 12
+export const IV_BYTES = 12
 const TAG_BYTES = 16
 
 /** Fresh random bytes, in base64url. */
@@ -26,9 +26,9 @@ export function digest(text: string): string {
   return hash('sha256', text, 'base64url')
 }
 
-/** HKDF-SHA-256 (RFC 5869) with no salt. `info` names the key's one use, in at most 1,024 bytes. */
-export function hkdf(secret: Key, info: string, bytes = 32): Buffer {
-  return Buffer.from(hkdfSync('sha256', secret, '', info, bytes))
+/** HKDF-SHA-256 (RFC 5869). `info` names the key's one use, in at most 1,024 bytes. */
+export function hkdf(secret: Key, info: string, { salt = '', bytes = 32 } = {}): Buffer {
+  return Buffer.from(hkdfSync('sha256', secret, salt, info, bytes))
 }
 
 /** HMAC (RFC 2104). */
@@ -41,9 +41,16 @@ export function sameText(a: string, b: string): boolean {
   return timingSafeEqual(hash('sha256', a, 'buffer'), hash('sha256', b, 'buffer'))
 }
 
-/** AES-256-GCM under a 32-byte key: base64url of a random IV, the ciphertext and the tag. */
-export function aesGcmEncrypt(key: Buffer, text: string, associated?: string): string {
-  const iv = randomBytes(IV_BYTES)
+/**
+ * AES-256-GCM under a 32-byte key: base64url of the IV, the ciphertext and the tag.
+ * An `iv` that is passed must be random, and must serve this one call.
+ */
+export function aesGcmEncrypt(
+  key: Buffer,
+  text: string,
+  associated?: string,
+  iv: Buffer = randomBytes(IV_BYTES)
+): string {
   const cipher = createCipheriv('aes-256-gcm', key, iv)
   if (associated !== undefined) cipher.setAAD(Buffer.from(associated))
   const ciphertext = Buffer.concat([cipher.update(text, 'utf8'), cipher.final()])
@@ -58,7 +65,7 @@ export function aesGcmDecrypt(
 ): string | undefined {
   const bytes = Buffer.from(encrypted, 'base64url')
   if (bytes.length < IV_BYTES + TAG_BYTES) return undefined
-  // Node's decoder skips stray characters, so several texts would open as one.
+  // Node's decoder skips stray characters, so an altered text could otherwise still decrypt.
   if (bytes.toString('base64url') !== encrypted) return undefined
 
   const iv = bytes.subarray(0, IV_BYTES)
@@ -75,8 +82,8 @@ export function aesGcmDecrypt(
 }
 
 /**
- * The same P-256 key for the same inputs, in every process. The derivation is fixed: stored DPoP
- * tokens are bound to these keys, and would die with any other.
+ * The same P-256 key for the same inputs, in every process. Never change the derivation: stored DPoP
+ * tokens are bound to these keys, and would become unusable.
  */
 export function deriveSigningKey(purpose: string, seed: string): KeyObject {
   const scalar = hmac(purpose, seed, 'sha512').subarray(0, 32)

@@ -20,7 +20,10 @@ function hasForeignReferrer(context: RequestContext): boolean {
   return !isOwnAddress(context, referer)
 }
 
-/** A page of ours reposts a posted callback, so the redirects after it look like the app's own. */
+/**
+ * Our own page posts a provider's form again, so the redirects after it seem to come from the app.
+ * A brief cookie tells `wasSentHere` that they began on another site.
+ */
 export function noteRelay({ request, cookies }: RequestContext): void {
   if (request.method === 'POST') cookies.set(RELAYED, '1', RELAYED_SECONDS)
 }

@@ -19,7 +19,21 @@ const OWN_VALUE = /^[\w.-]+$/
 
 /** A Set-Cookie line for the whole host, hidden from scripts. */
 export function cookieLine(name: string, value: string, attributes: CookieAttributes): string {
-  return fastifyCookie.serialize(name, value, { ...attributes, path: '/', httpOnly: true })
+  // A spread that gains members is slow in V8. `serialize` spreads these options and adds `name`
+  // and `value`, so they are here already.
+  const { maxAge, domain, sameSite, partitioned, secure } = attributes
+  const options = {
+    name,
+    value,
+    maxAge,
+    domain,
+    sameSite,
+    partitioned,
+    secure,
+    path: '/',
+    httpOnly: true
+  }
+  return fastifyCookie.serialize(name, value, options)
 }
 
 /** The cookies of logins, as the browser will hold them after this reply. Names have no prefix. */
@@ -66,9 +80,10 @@ export class CookieJar {
     if (this.#cookies.delete(name)) this.#send(name, '', 0)
   }
 
-  /** One line for a name, however many buttons write it: proxies limit a reply's headers. */
+  /** Replaces this reply's earlier line for the name, since proxies limit the size of headers. */
   #send(name: string, value: string, maxAge: number): void {
-    const line = cookieLine(this.#prefix + name, value, { ...this.#attributes, maxAge })
+    const { secure, sameSite, partitioned } = this.#attributes
+    const line = cookieLine(this.#prefix + name, value, { secure, sameSite, partitioned, maxAge })
     const earlier = this.#written.get(name)
     if (earlier !== undefined) withdraw(this.#reply, earlier)
     this.#written.set(name, line)

@@ -54,7 +54,7 @@ export class RequestContext {
     return url
   }
 
-  /** Waits until the reply is out, or Fastify would send again during an async `onSend` hook. */
+  /** Resolves once the reply is out. Else Fastify would send a second one during an async `onSend`. */
   redirect(url: string): Awaitable<undefined> {
     const { reply, request } = this
     // A header holds no character beyond ASCII.
