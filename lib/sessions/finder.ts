@@ -8,6 +8,8 @@ import type { SessionRecords } from './records.js'
 import { openForLogin, openSession, type Session } from './session.js'
 
 const OPENED = { max: 10_000, seconds: 300 }
+/** How many sessions are remembered as recent, before the list starts afresh. */
+const MAX_RECENT = 1000
 /** Each may cost a read of the store. */
 const MAX_SESSIONS_TRIED = 8
 /** Well above what a browser comes to hold. */
@@ -17,9 +19,12 @@ const MAX_COOKIES = 32
 export class SessionFinder {
   readonly #records: SessionRecords
   /**
-   * Saves opening a record again while the store holds the same text. The store is always asked.
+   * Decrypted sessions, by their cookies. Every request still reads the store, and uses one of
+   * these only if the store holds the very text that it was decrypted from.
    */
   readonly #opened = new ExpiringMap<Session>(OPENED.max)
+  /** The store keys of the sessions that were decrypted lately. */
+  readonly #recent = new Set<string>()
 
   constructor(records: SessionRecords) {
     this.#records = records
@@ -62,10 +67,23 @@ export class SessionFinder {
     const stored = this.#records.decode(keys, text)
     const session = stored && openSession(keys, stored)
     if (session === undefined) return undefined
-    // It leaves this map no later than its time is up, whatever the store's clock says.
-    const life = this.#records.endOf(stored!.record) - now()
-    this.#opened.set(cookies, session, Math.min(life, OPENED.seconds))
+    if (this.#hasComeBack(session)) {
+      // The entry must not outlive the session, even where the store keeps the record longer.
+      const life = this.#records.endOf(session.record) - now()
+      this.#opened.set(cookies, session, Math.min(life, OPENED.seconds))
+    }
     return session
+  }
+
+  /**
+   * Notes this visit, and tells whether there was a recent one. With more sessions in use than
+   * `#opened` holds, keeping every one would cost more in garbage collection than it saves.
+   */
+  #hasComeBack({ store_key }: Session): boolean {
+    if (this.#recent.has(store_key)) return true
+    if (this.#recent.size >= MAX_RECENT) this.#recent.clear()
+    this.#recent.add(store_key)
+    return false
   }
 }
 

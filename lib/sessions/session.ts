@@ -5,8 +5,11 @@ import type { IssuedSecret } from './record.js'
 import type { StoredSession } from './records.js'
 import { heldSecrets, isCurrent, latestAtEachProvider, loginsOpenedBy } from './secrets.js'
 
-/** A session as one browser's cookie opens it. */
-export interface Session {
+/**
+ * A session as one browser's cookie opens it. Its `record` is only for writing it back: that may
+ * hold logins which this cookie does not open.
+ */
+export interface Session extends StoredSession {
   keys: SessionKeys
   user: User | undefined
   /** The latest first, and one for each provider. Ended ones are among them. */
@@ -15,16 +18,14 @@ export interface Session {
   /** The secrets that opened it. */
   secrets: IssuedSecret[]
   store_key: string
-  /** The record as the store holds it. */
-  text: string
 }
 
-/** What a guard may see. */
+/** The session for a guard, which accepts only secrets that no login has replaced. */
 export function openSession(keys: SessionKeys, stored: StoredSession): Session | undefined {
   return openWith(heldSecrets(stored.record, keys).filter(isCurrent), keys, stored)
 }
 
-/** What a login would join. Another tab's login may just have replaced the cookie's secret. */
+/** The session that a login would join. Another tab may just have replaced the cookie's secret. */
 export function openForLogin(keys: SessionKeys, stored: StoredSession): Session | undefined {
   return openWith(heldSecrets(stored.record, keys), keys, stored)
 }
@@ -38,5 +39,5 @@ function openWith(
   const { user, seen_at } = record
   const stored = latestAtEachProvider(loginsOpenedBy(secrets, record.logins))
   const logins = stored.map(login => unpackLogin(login, user))
-  return { keys, user, logins, seen_at, secrets, store_key: recordKey(keys.id), text }
+  return { keys, user, logins, seen_at, secrets, store_key: recordKey(keys.id), record, text }
 }
