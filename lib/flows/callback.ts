@@ -175,11 +175,13 @@ export async function redeem(
 function idTokenRules(provider: Provider, { scope, nonce, max_age }: Login): IdTokenRules {
   const isOpenId = expectsIdToken(provider.settings, scope)
   const comparesNonce = isOpenId && sendsNonce(provider, scope)
-  const isTied = comparesNonce || provider.settings.pkce
+  // Under `nonce: false`, a verified ID token may have a nonce that the provider made up itself.
+  const allowsNonce = isOpenId || provider.settings.pkce
   return {
+    needs_usable_token: true,
     verify: isOpenId ? 'always' : 'never',
     nonce: comparesNonce ? nonce : undefined,
     max_age,
-    stray_nonce_problem: isTied ? undefined : 'has the nonce of another login'
+    stray_nonce_problem: allowsNonce ? undefined : 'has the nonce of another login'
   }
 }

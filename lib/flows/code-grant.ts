@@ -47,6 +47,7 @@ export async function redeemGivenCode(provider: Provider, given: unknown = {}): 
   const unexpected = speaksOpenId(settings) ? 'if-present' : 'never'
   const isTied = nonce !== undefined || Boolean(params.get('code_verifier'))
   await checkIdToken(provider, tokens, {
+    needs_usable_token: true,
     verify: isExpected ? 'always' : unexpected,
     nonce,
     max_age,

@@ -17,6 +17,8 @@ export interface IdTokenRules extends IdTokenExpectations {
   stray_nonce_problem?: string
   /** The grant signs no user in, so it need not say who its tokens are for. */
   is_not_login?: boolean
+  /** An unverified ID token with no access token beside it fails the grant. */
+  needs_usable_token?: boolean
 }
 
 /**
@@ -26,13 +28,13 @@ export interface IdTokenRules extends IdTokenExpectations {
 export async function checkIdToken(
   provider: Provider,
   tokens: Tokens,
-  { verify, stray_nonce_problem, is_not_login, ...expected }: IdTokenRules
+  { verify, stray_nonce_problem, is_not_login, needs_usable_token, ...expected }: IdTokenRules
 ): Promise<void> {
   if (verify === 'always' || (verify === 'if-present' && tokens.id_token !== undefined)) {
     tokens.claims = await verifyIdToken(provider, tokens.id_token, expected)
   }
   const isUnverifiedLogin = tokens.claims === undefined && !is_not_login
-  if (isUnverifiedLogin && tokens.access_token === undefined) {
+  if (needs_usable_token && (tokens.claims ?? tokens.access_token) === undefined) {
     const details = { provider: provider.name }
     throw new OAuth2Error(
       'OAUTH2_PROVIDER_ERROR',

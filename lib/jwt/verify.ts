@@ -16,8 +16,6 @@ import { invalidToken } from './invalid-token.js'
 import { headerOf, peekJwt } from './peek.js'
 import { inSeconds, MILLISECONDS } from './times.js'
 
-export { invalidToken }
-
 export interface JwtRules {
   /** Names the token in messages. */
   what: string

@@ -1,15 +1,15 @@
 import t from '../support/tap.js'
 import { scriptedClient } from '../support/two-step.js'
 
-t.test('with neither a nonce nor PKCE, an ID token with a nonce is refused', async t => {
+t.test('under nonce: false, a provider may put in a nonce of its own', async t => {
   const { op, signIn } = await scriptedClient(t, { provider: { nonce: false, pkce: false } })
   t.equal((await signIn()).claims.sub, 'user-1')
-  op.claims.nonce = 'of-another-login'
-  await t.rejects(signIn(), { code: 'OAUTH2_INVALID_TOKEN', message: /nonce of another login/ })
+  op.claims.nonce = 'made-up'
+  t.equal((await signIn()).claims.sub, 'user-1')
 })
 
-t.test('no login ends in an unverified ID token alone', async t => {
-  const { op, client } = await scriptedClient(t, {
+t.test('an unverified ID token gives no claims, and does not finish a code alone', async t => {
+  const { op, client, signIn } = await scriptedClient(t, {
     provider: op => ({
       access_token_optional: true,
       device_authorization_url: `${op.issuer}/device`
@@ -27,8 +27,12 @@ t.test('no login ends in an unverified ID token alone', async t => {
   ]
   for (const logIn of logins) {
     t.equal((await logIn('openid')).claims.sub, 'user-1')
-    await t.rejects(logIn('read'), { code: 'OAUTH2_PROVIDER_ERROR', message: /no access_token/ })
+    t.hasStrict(await logIn('read'), { id_token, claims: undefined })
   }
+  await t.rejects(signIn({ scope: 'read' }), {
+    code: 'OAUTH2_PROVIDER_ERROR',
+    message: /no access_token/
+  })
   const exchanged = await client.grant('op', 'token_exchange', { subject_token: 'any' })
   t.equal(exchanged.id_token, id_token, 'a grant that is no login may be after just that')
 })
