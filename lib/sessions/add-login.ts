@@ -8,7 +8,7 @@ import type { LoginDetails } from './login.js'
 import { logOut } from './log-out.js'
 import type { SessionRecord } from './record.js'
 import type { SessionRecords, StoredSession } from './records.js'
-import { heldSecrets, isCurrent } from './secrets.js'
+import { heldSecrets, isCurrent } from './cookie-secrets.js'
 import { openSession, type Session } from './session.js'
 import { packIdentity } from './stored-identity.js'
 import { tokensEntry } from './tokens.js'
@@ -52,8 +52,8 @@ async function prepareLogin(
   { identity, ...details }: LoginDetails,
   tokens: Tokens | undefined
 ): Promise<NewLogin> {
-  const token_secret = randomText()
-  const entry = tokensEntry(token_secret)
+  const tokens_secret = randomText()
+  const entry = tokensEntry(tokens_secret)
   const login = {
     id: randomText(9),
     identity: packIdentity(identity),
@@ -65,7 +65,7 @@ async function prepareLogin(
   if (tokens !== undefined) {
     await records.store.set(entry.key, entry.encode(tokens), records.tokensTtl(login))
   }
-  return { login, user: identity.user, secret: randomText(), token_secret }
+  return { login, user: identity.user, secret: randomText(), tokens_secret }
 }
 
 async function start(

@@ -5,7 +5,7 @@ import { randomText } from '../util/crypto.js'
 import { now } from '../util/time.js'
 import type { SessionKeys } from './keys.js'
 import type { StoredLogin } from './login.js'
-import { isLive, type IssuedSecret, type SessionRecord } from './record.js'
+import { isLive, type CookieSecret, type SessionRecord } from './record.js'
 import {
   heldSecrets,
   isCurrent,
@@ -15,7 +15,7 @@ import {
   loginsOpenedBy,
   OVERLAP,
   tokenSecretsOf
-} from './secrets.js'
+} from './cookie-secrets.js'
 import { packIdentity, profileIdOf } from './stored-identity.js'
 
 /* Every way in which a record changes. None of these touches the store. */
@@ -27,7 +27,8 @@ export interface NewLogin {
   user?: User
   /** For the cookie. */
   secret: string
-  token_secret: string
+  /** Names and decrypts the entry with the login's tokens. */
+  tokens_secret: string
 }
 
 /** What the provider and the app say of a login when they are asked again. */
@@ -80,10 +81,10 @@ export function withLogin(
   keys: SessionKeys,
   added: NewLogin
 ): SessionRecord {
-  const { login, user, secret, token_secret } = added
+  const { login, user, secret, tokens_secret } = added
   const held = heldSecrets(record, keys)
   const opened = latestAtEachProvider([login, ...loginsOpenedBy(held, record.logins)])
-  const tokenSecrets = { ...tokenSecretsOf(held, keys), [login.id]: token_secret }
+  const tokenSecrets = { ...tokenSecretsOf(held, keys), [login.id]: tokens_secret }
 
   const issued = issueSecret(keys, secret, opened, tokenSecrets)
   const secrets = withinSecretLimit([issued, ...afterLogin(record.secrets, held)])
@@ -91,7 +92,7 @@ export function withLogin(
   return { ...record, user, logins: withinLoginLimit(reachable), secrets, seen_at: now() }
 }
 
-function afterLogin(secrets: IssuedSecret[], held: IssuedSecret[]): IssuedSecret[] {
+function afterLogin(secrets: CookieSecret[], held: CookieSecret[]): CookieSecret[] {
   return secrets.filter(isRecognized).flatMap(secret => {
     if (!isCurrent(secret)) return [secret]
     if (held.includes(secret)) return [{ ...secret, replaced_at: now() }]
@@ -100,7 +101,7 @@ function afterLogin(secrets: IssuedSecret[], held: IssuedSecret[]): IssuedSecret
   })
 }
 
-function withinSecretLimit(secrets: IssuedSecret[]): IssuedSecret[] {
+function withinSecretLimit(secrets: CookieSecret[]): CookieSecret[] {
   const current = secrets.filter(isCurrent).slice(0, LIMITS.logins_of_session)
   const replaced = secrets.filter(secret => !isCurrent(secret)).slice(0, MAX_REPLACED_SECRETS)
   return [...current, ...replaced]

@@ -6,7 +6,7 @@ import { digest, hkdf } from '../util/crypto.js'
 import { recordKey, type SessionKeys } from './keys.js'
 import type { StoredLogin } from './login.js'
 import type { SessionRecord } from './record.js'
-import { issueSecret } from './secrets.js'
+import { issueSecret } from './cookie-secrets.js'
 import { packIdentity } from './stored-identity.js'
 
 /*

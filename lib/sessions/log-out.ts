@@ -5,7 +5,7 @@ import type { SessionKeys } from './keys.js'
 import { unpackLogin, type SessionLogin } from './login.js'
 import { isLive, type SessionRecord } from './record.js'
 import type { SessionRecords } from './records.js'
-import { heldSecrets, loginsOpenedBy, tokenSecretsOf } from './secrets.js'
+import { heldSecrets, loginsOpenedBy, tokenSecretsOf } from './cookie-secrets.js'
 import { tokensEntry } from './tokens.js'
 
 export interface EndedLogin {

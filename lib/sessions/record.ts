@@ -14,7 +14,7 @@ export interface SessionRecord {
   user?: User
   /** The latest first. */
   logins: StoredLogin[]
-  secrets: IssuedSecret[]
+  secrets: CookieSecret[]
   created_at: number
   seen_at: number
   /** Decrypts the summary. The index has it too. */
@@ -24,7 +24,7 @@ export interface SessionRecord {
 }
 
 /** A secret that a login put into a cookie. */
-export interface IssuedSecret {
+export interface CookieSecret {
   digest: string
   /** The ids of the logins that it opens: its own, and those that the browser had before. */
   logins: string[]

@@ -1,9 +1,9 @@
 import type { User } from '../../types/index.js'
 import { recordKey, type SessionKeys } from './keys.js'
 import { unpackLogin, type SessionLogin } from './login.js'
-import type { IssuedSecret } from './record.js'
+import type { CookieSecret } from './record.js'
 import type { StoredSession } from './records.js'
-import { heldSecrets, isCurrent, latestAtEachProvider, loginsOpenedBy } from './secrets.js'
+import { heldSecrets, isCurrent, latestAtEachProvider, loginsOpenedBy } from './cookie-secrets.js'
 
 /**
  * A session as one browser's cookie opens it. Its `record` is only for writing it back: that may
@@ -16,7 +16,7 @@ export interface Session extends StoredSession {
   logins: readonly SessionLogin[]
   seen_at: number
   /** The secrets that opened it. */
-  secrets: IssuedSecret[]
+  secrets: CookieSecret[]
   store_key: string
 }
 
@@ -31,7 +31,7 @@ export function openForLogin(keys: SessionKeys, stored: StoredSession): Session 
 }
 
 function openWith(
-  secrets: IssuedSecret[],
+  secrets: CookieSecret[],
   keys: SessionKeys,
   { record, text }: StoredSession
 ): Session | undefined {

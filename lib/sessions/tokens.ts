@@ -5,15 +5,15 @@ import type { TokenRecord } from '../tokens/stored-tokens.js'
 import { parseJson } from '../util/json.js'
 import type { SessionLogin } from './login.js'
 import type { SessionRecords } from './records.js'
-import { tokenSecretsOf } from './secrets.js'
+import { tokenSecretsOf } from './cookie-secrets.js'
 import type { Session } from './session.js'
 
 /** `claims: true` stands for the payload of `id_token`. */
 type StoredTokens = Tokens | { id_token: string; claims: true }
 
 /** Tokens have an entry of their own, which a guard never reads and a refresh alone writes. */
-export function tokensEntry(token_secret: string): StoreEntry<Tokens> {
-  const sealed = new SealedEntry<StoredTokens>('grant', token_secret)
+export function tokensEntry(tokens_secret: string): StoreEntry<Tokens> {
+  const sealed = new SealedEntry<StoredTokens>('grant', tokens_secret)
   return {
     key: sealed.key,
     encode: tokens => sealed.encode(pack(tokens)),

@@ -2,12 +2,12 @@ import { aesGcmEncrypt, aesGcmDecrypt, hkdf } from '../util/crypto.js'
 import { now } from '../util/time.js'
 import { secretDigest, type SessionKeys } from './keys.js'
 import type { StoredLogin } from './login.js'
-import type { IssuedSecret, SessionRecord } from './record.js'
+import type { CookieSecret, SessionRecord } from './record.js'
 
 /*
- * A secret opens the login that it was issued for, and those that the browser could open before.
- * It never comes to open more. So someone who planted or copied a cookie gains nothing from a later
- * login, even by finishing a login of their own with that cookie.
+ * Each login puts a new secret into the session's cookie. It opens that login, and those that the
+ * browser could open before, and never any later one. So someone who planted or copied a cookie
+ * gains nothing from a later login, even by finishing a login of their own with that cookie.
  */
 
 /**
@@ -19,21 +19,21 @@ export const OVERLAP = 120
 /** By the id of a login. */
 export type TokenSecrets = Record<string, string>
 
-export function isCurrent(secret: IssuedSecret): boolean {
+export function isCurrent(secret: CookieSecret): boolean {
   return secret.replaced_at === undefined
 }
 
-export function isRecognized({ replaced_at = Infinity }: IssuedSecret): boolean {
+export function isRecognized({ replaced_at = Infinity }: CookieSecret): boolean {
   return now() < replaced_at + OVERLAP
 }
 
 /** Those of the record's secrets that this browser holds, just replaced ones included. */
-export function heldSecrets(record: SessionRecord, keys: SessionKeys): IssuedSecret[] {
+export function heldSecrets(record: SessionRecord, keys: SessionKeys): CookieSecret[] {
   const digests = keys.secrets.map(secret => secretDigest(keys, secret))
   return record.secrets.filter(secret => digests.includes(secret.digest) && isRecognized(secret))
 }
 
-export function loginsOpenedBy(secrets: IssuedSecret[], logins: StoredLogin[]): StoredLogin[] {
+export function loginsOpenedBy(secrets: CookieSecret[], logins: StoredLogin[]): StoredLogin[] {
   return logins.filter(({ id }) => secrets.some(secret => secret.logins.includes(id)))
 }
 
@@ -48,7 +48,7 @@ export function issueSecret(
   secret: string,
   logins: StoredLogin[],
   tokenSecrets: TokenSecrets
-): IssuedSecret {
+): CookieSecret {
   const ids = logins.map(login => login.id)
   const own = ids.map(id => tokenSecrets[id])
   return {
@@ -60,7 +60,7 @@ export function issueSecret(
 }
 
 /** An earlier cookie still decrypts the record, so these are encrypted once more within it. */
-export function tokenSecretsOf(issued: IssuedSecret[], keys: SessionKeys): TokenSecrets {
+export function tokenSecretsOf(issued: CookieSecret[], keys: SessionKeys): TokenSecrets {
   const found: TokenSecrets = {}
   for (const secret of keys.secrets) {
     const digest = secretDigest(keys, secret)
