@@ -98,11 +98,13 @@ async function join(
     return withLogin(record, keys, added)
   }
 
-  const stored = await records.change(keys, change, browser.user_agent).catch((error: unknown) => {
-    // The write may have happened. With both cookies, the browser is signed in either way.
-    if (tried) browser.addCookie(cookie)
-    throw error
-  })
+  const stored = await records
+    .change(keys, change, { user_agent: browser.user_agent })
+    .catch((error: unknown) => {
+      // The write may have happened. With both cookies, the browser is signed in either way.
+      if (tried) browser.addCookie(cookie)
+      throw error
+    })
   if (stored === undefined || !hasJoined(stored.record)) {
     await records.cleanUp(newRecord(keys, added))
     return undefined

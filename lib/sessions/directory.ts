@@ -5,7 +5,7 @@ import { LIMITS } from '../util/limits.js'
 import { deleteRecord, endedBetween, endLogins, type Remains } from './end-logins.js'
 import { recordKey } from './keys.js'
 import { addToIndex, readIndex, removeFromIndex, type IndexEntry } from './label-index.js'
-import { decodeSummary, isLive } from './record.js'
+import { decodeSummary, isLive, summaryKeyOf } from './record.js'
 import { labelsOf, type Summary } from './summary.js'
 
 export interface FoundSession {
@@ -38,7 +38,7 @@ export class SessionDirectory {
   async read({ id, summary_secret }: Address): Promise<FoundSession | undefined> {
     const text = await this.store.get(recordKey(id))
     if (text === undefined) return undefined
-    const summary = decodeSummary(summary_secret, text)
+    const summary = decodeSummary(summaryKeyOf({ summary_secret }), text)
     return summary && isLive(summary) ? { id, summary_secret, summary, text } : undefined
   }
 
@@ -46,7 +46,7 @@ export class SessionDirectory {
   async end(sessions: FoundSession[], applies: (summary: Summary) => boolean): Promise<number> {
     const results = await inBatches(sessions, ({ id, summary_secret, text }) => {
       const remainsIn = (latest: string): Remains[] | undefined => {
-        const summary = decodeSummary(summary_secret, latest)
+        const summary = decodeSummary(summaryKeyOf({ summary_secret }), latest)
         return summary && applies(summary) ? endedBetween(summary) : undefined
       }
       return deleteRecord(this.store, recordKey(id), remainsIn, text)

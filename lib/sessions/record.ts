@@ -58,9 +58,14 @@ type Row = unknown[]
 
 type SummaryRows = [summary: Row, ...logins: Row[]]
 
-export function encodeRecord(key: string, record: SessionRecord, summary: Summary): string {
+export function encodeRecord(
+  key: string,
+  record: SessionRecord,
+  summaryKey: Buffer,
+  summary: Summary
+): string {
   const rows = JSON.stringify(toRows(summary))
-  const encryptedSummary = aesGcmEncrypt(summaryKey(record.summary_secret), rows)
+  const encryptedSummary = aesGcmEncrypt(summaryKey, rows)
   const encryptedRecord = aesGcmEncrypt(bytesOf(key), JSON.stringify(record), encryptedSummary)
   return [VERSION, encryptedSummary, encryptedRecord].join('.')
 }
@@ -71,10 +76,15 @@ export function decodeRecord(key: string, text: string): SessionRecord | undefin
   return parts && parse<SessionRecord>(aesGcmDecrypt(bytesOf(key), parts.record, parts.summary))
 }
 
-export function decodeSummary(summary_secret: string, text: string): Summary | undefined {
+export function decodeSummary(summaryKey: Buffer, text: string): Summary | undefined {
   const parts = split(text)
-  const rows = parts && parse<SummaryRows>(aesGcmDecrypt(summaryKey(summary_secret), parts.summary))
+  const rows = parts && parse<SummaryRows>(aesGcmDecrypt(summaryKey, parts.summary))
   return rows && fromRows(rows)
+}
+
+/** Deriving it costs more than using it, so a caller that reads and then writes derives it once. */
+export function summaryKeyOf({ summary_secret }: { summary_secret: string }): Buffer {
+  return hkdf(summary_secret, 'oauth2 session summary')
 }
 
 /** When the session ends, unless a request comes first. */
@@ -91,10 +101,6 @@ function split(text: string): { summary: string; record: string } | undefined {
   const parts = text.split('.')
   if (parts.length !== 3 || parts[0] !== VERSION) return undefined
   return { summary: parts[1]!, record: parts[2]! }
-}
-
-function summaryKey(summary_secret: string): Buffer {
-  return hkdf(summary_secret, 'oauth2 session summary')
 }
 
 /** The cookie's key is random and has this one use, so a guard derives nothing. */

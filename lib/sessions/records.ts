@@ -11,6 +11,7 @@ import {
   encodeRecord,
   endOf,
   isLive,
+  summaryKeyOf,
   type SessionRecord
 } from './record.js'
 import { summarize, type Summary } from './summary.js'
@@ -28,6 +29,15 @@ export interface StoredSession {
 
 /** Gives the next record, or the same one to leave it as it is. It may run several times. */
 export type Change = (record: SessionRecord) => SessionRecord
+
+interface ChangeOptions {
+  user_agent?: string
+  /**
+   * Saves the first attempt its read. If the record has changed since, the swap is refused and the
+   * next attempt reads it. A `Change` that leaves it as it is makes no swap, and so does not notice.
+   */
+  justRead?: StoredSession
+}
 
 /** Seconds in which a logout that the store interrupted can be tried again. */
 const LOGOUT_RETRY = 600
@@ -60,7 +70,7 @@ export class SessionRecords {
 
   summaryOf(keys: SessionKeys, text: string): Summary | undefined {
     const record = this.decode(keys, text)?.record
-    return record && (decodeSummary(record.summary_secret, text) ?? this.#summarize(record))
+    return record && (decodeSummary(summaryKeyOf(record), text) ?? this.#summarize(record))
   }
 
   async read(keys: SessionKeys): Promise<StoredSession | undefined> {
@@ -74,7 +84,7 @@ export class SessionRecords {
     user_agent: string | null
   ): Promise<StoredSession> {
     const summary = summarize(record, this.lifetimes.idle_timeout, user_agent)
-    const text = encodeRecord(keys.key, record, summary)
+    const text = encodeRecord(keys.key, record, summaryKeyOf(record), summary)
     try {
       // Nobody else knows the id, so a refusal can only mean that the swap was sent twice.
       await this.store.swap(recordKey(keys.id), undefined, text, this.#ttlOf(record))
@@ -94,12 +104,14 @@ export class SessionRecords {
   async change(
     keys: SessionKeys,
     change: Change,
-    user_agent?: string
+    { user_agent, justRead }: ChangeOptions = {}
   ): Promise<StoredSession | undefined> {
     // One for every try: a store's client may send a swap twice, and so report a write as refused.
     const summaries: Summary[] = []
+    let known = justRead
     const after = await untilSwapped(async () => {
-      const before = await this.read(keys)
+      const before = known ?? (await this.read(keys))
+      known = undefined
       if (before === undefined) return undefined
       const record = change(before.record)
       if (record === before.record && !isFormat1(before.text)) return before
@@ -127,11 +139,12 @@ export class SessionRecords {
     if (ttl <= 0) return (await this.store.swap(key, before.text, undefined, 0)) ? undefined : AGAIN
 
     const { summary_secret } = record
-    const earlier = decodeSummary(summary_secret, before.text)
+    const summaryKey = summaryKeyOf(record)
+    const earlier = decodeSummary(summaryKey, before.text)
     const summary = this.#summarize(record, user_agent ?? earlier?.user_agent)
     await this.directory.enter({ id: keys.id, summary_secret }, summary, earlier)
     await this.#extendTokens(before.record, record.seen_at)
-    const text = encodeRecord(keys.key, record, summary)
+    const text = encodeRecord(keys.key, record, summaryKey, summary)
     return (await this.store.swap(key, before.text, text, ttl)) ? { record, text } : AGAIN
   }
 

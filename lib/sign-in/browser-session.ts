@@ -77,7 +77,8 @@ export class BrowserSessions {
     session.seen_at = now()
     const seen: Change = record =>
       now() - record.seen_at > this.#seenEvery ? { ...record, seen_at: now() } : record
-    const writing = this.#records.change(session.keys, seen, userAgentOf(request))
+    const options = { user_agent: userAgentOf(request), justRead: session }
+    const writing = this.#records.change(session.keys, seen, options)
     this.webApp.background.add(writing, 'Extending a session')
     await Promise.allSettled([writing])
   }
