@@ -49,8 +49,9 @@ async function tryAll(entries, minutes = Infinity) {
   await Promise.all(Array.from({ length: Math.min(availableParallelism(), 4, queue.length) }, work))
 
   console.log(`${held} of the ${entries.length - queue.length} checks tried are held by a test.`)
-  if (queue.length > 0)
+  if (queue.length > 0) {
     console.log(`${queue.length} were NOT tried, as ${minutes} minutes ran out.`)
+  }
 }
 
 async function tryChanged(entries) {
