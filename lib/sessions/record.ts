@@ -1,5 +1,6 @@
+import { randomBytes } from 'node:crypto'
 import type { User } from '../../types/index.js'
-import { aesGcmEncrypt, aesGcmDecrypt, hkdf } from '../util/crypto.js'
+import { aesGcmEncrypt, aesGcmDecrypt, hkdf, IV_BYTES } from '../util/crypto.js'
 import { now } from '../util/time.js'
 import type { StoredLogin } from './login.js'
 import type { LoginSummary, Summary } from './summary.js'
@@ -65,8 +66,12 @@ export function encodeRecord(
   summary: Summary
 ): string {
   const rows = JSON.stringify(toRows(summary))
-  const encryptedSummary = aesGcmEncrypt(summaryKey, rows)
-  const encryptedRecord = aesGcmEncrypt(bytesOf(key), JSON.stringify(record), encryptedSummary)
+  const json = JSON.stringify(record)
+  // One call for both, since a call costs far more than its bytes.
+  const ivs = randomBytes(2 * IV_BYTES)
+  const [summaryIv, recordIv] = [ivs.subarray(0, IV_BYTES), ivs.subarray(IV_BYTES)]
+  const encryptedSummary = aesGcmEncrypt(summaryKey, rows, undefined, summaryIv)
+  const encryptedRecord = aesGcmEncrypt(bytesOf(key), json, encryptedSummary, recordIv)
   return [VERSION, encryptedSummary, encryptedRecord].join('.')
 }
 
@@ -119,13 +124,13 @@ function toRows(summary: Summary): SummaryRows {
 
 function fromRows([first, ...logins]: SummaryRows): Summary {
   const summary = fromRow<Summary>(SUMMARY, first)
-  return {
-    ...summary,
-    user_agent: summary.user_agent ?? null,
-    logins: logins.map(row => fromRow<LoginSummary>(LOGIN, row))
-  }
+  summary.user_agent ??= null
+  summary.logins = logins.map(row => fromRow<LoginSummary>(LOGIN, row))
+  return summary
 }
 
 function fromRow<T>(names: ReadonlyArray<keyof T>, row: Row): T {
-  return Object.fromEntries(names.map((name, at) => [name, row[at] ?? undefined])) as T
+  const members: Partial<Record<keyof T, unknown>> = {}
+  for (const [at, name] of names.entries()) members[name] = row[at] ?? undefined
+  return members as T
 }

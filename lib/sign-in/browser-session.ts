@@ -66,21 +66,21 @@ export class BrowserSessions {
     this.#remember(request, session)
     if (isFormat1(session.text)) {
       // Awaited, so that this very request finds the session listed.
-      return this.#noteActivity(request, session).then(() => session)
+      return Promise.allSettled([this.#noteActivity(request, session)]).then(() => session)
     }
     if (now() - session.seen_at > this.#seenEvery) void this.#noteActivity(request, session)
     return session
   }
 
-  /** A failure is logged, and fails no request. */
-  async #noteActivity(request: FastifyRequest, session: Session): Promise<void> {
+  /** A failure is logged here, and must fail no request. */
+  #noteActivity(request: FastifyRequest, session: Session): Promise<unknown> {
     session.seen_at = now()
     const seen: Change = record =>
       now() - record.seen_at > this.#seenEvery ? { ...record, seen_at: now() } : record
     const options = { user_agent: userAgentOf(request), justRead: session }
     const writing = this.#records.change(session.keys, seen, options)
     this.webApp.background.add(writing, 'Extending a session')
-    await Promise.allSettled([writing])
+    return writing
   }
 
   #remember(request: FastifyRequest, session: Session | undefined): Session | null {

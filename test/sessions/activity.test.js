@@ -61,3 +61,16 @@ t.test('of several requests at once, one writes and the others give up', async t
   t.equal(swaps.filter(Boolean).length, 1)
   t.ok(swaps.length <= 6, 'none tries twice')
 })
+
+t.test('each write of a record has new IVs', async t => {
+  const { store, ann, finishWrites } = await withWriteDue(t)
+  const [key] = store.keys('session')
+  async function storedIvs() {
+    const [, ...parts] = (await store.get(key)).split('.')
+    return parts.map(part => part.slice(0, 16))
+  }
+  const before = await storedIvs()
+  await ann.send('/me')
+  await finishWrites()
+  t.equal(new Set([...before, ...(await storedIvs())]).size, 4)
+})
