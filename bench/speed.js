@@ -15,7 +15,7 @@ export async function speed(only) {
   try {
     for (const job of chosen) {
       if (stores[job.store]?.isMissing) {
-        console.error(`${job.store} is not installed, so "${job.name}" was left out.`)
+        results.push(notMeasured(job))
       } else {
         results.push(...(await timed(job.name, () => run(job, provider))))
       }
@@ -42,6 +42,12 @@ async function run(job, { origin, publicKey }) {
   } finally {
     await store?.stop()
   }
+}
+
+/** A target that could not be measured is not met. */
+function notMeasured({ name, store }) {
+  const row = [name, '', '', '', '', '', verdict(`${store} is not installed:`, false)]
+  return { met: false, row }
 }
 
 /** One result for each peer. The job's target is against the first. */
