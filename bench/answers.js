@@ -24,4 +24,6 @@ export function isLoginStart(response) {
 }
 
 export const isSignIn = response =>
-  response.status === 302 && response.headers.location.endsWith('/') && setsCookie(response)
+  response.status === 302 &&
+  new URL(response.headers.location, 'http://app').pathname === '/' &&
+  setsCookie(response)
