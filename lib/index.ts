@@ -23,6 +23,7 @@ export type {
   TokenSourceFrom,
   ClientOptions,
   Connection,
+  ConnectionRef,
   UserRef,
   CreateOptions,
   Logger,

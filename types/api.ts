@@ -1,7 +1,6 @@
 import type { Configuration } from 'openid-client'
-import type { BearerOptions } from './bearer.js'
-import type { AnyServerGuard, LoginGuardOptions } from './guards.js'
-import type { ConnectionCalls, UserRef } from './connections.js'
+import type { GuardCalls } from './guard-calls.js'
+import type { ConnectionCalls, ConnectionRef } from './connections.js'
 import type { ProviderName } from './options.js'
 import type { ProviderSettings, Query, QueryValue, Scope, ServiceAccount } from './provider.js'
 import type {
@@ -224,7 +223,7 @@ export interface OAuth2Client extends ConnectionCalls {
   /** Asks the provider about a token (RFC 7662). */
   introspect: (name: ProviderName, token: string) => Promise<Introspection>
   /** Gives a token source for a grant, for your own tokens or for a user's connection. */
-  tokenSource: (name: ProviderName, from: TokenSourceFrom | UserRef) => TokenSource
+  tokenSource: (name: ProviderName, from: TokenSourceFrom | ConnectionRef) => TokenSource
   /**
    * Resolves to openid-client's `Configuration`. It has the transport and client authentication, but
    * no hooks or checks.
@@ -242,31 +241,8 @@ export interface OAuth2 extends OAuth2Client {
   close: () => Promise<void>
 }
 
-/** With any `Verdict`, spelt out since the package does not export that name. */
-type AnyBearerOptions = BearerOptions<boolean | undefined | null | ''>
-
-/** With `client_id`, `audience` may be left out. */
-type ByClient = Partial<AnyBearerOptions> & Required<Pick<BearerOptions, 'client_id'>>
-
-// The signatures are written out, so that an app that exports a method needs no name of ours.
 /** `app.oauth2`. */
-export interface AppOAuth2 extends OAuth2Client {
-  /**
-   * Makes a hook that admits signed-in users. With no name, any login counts. It needs `routes`.
-   */
-  requireLogin: {
-    (name?: ProviderName | readonly ProviderName[], options?: LoginGuardOptions): AnyServerGuard
-    (options: LoginGuardOptions): AnyServerGuard
-  }
-  /**
-   * Makes a hook that admits requests with an access token for this API. In a list, the token's
-   * issuer picks the provider.
-   */
-  requireBearer: (
-    name: ProviderName | readonly ProviderName[],
-    options: AnyBearerOptions | ByClient
-  ) => AnyServerGuard
-}
+export interface AppOAuth2 extends OAuth2Client, GuardCalls {}
 
 /** `reply.oauth2`. */
 export interface ReplyOAuth2 extends AppOAuth2 {
@@ -289,7 +265,7 @@ export interface ReplyOAuth2 extends AppOAuth2 {
   /** Resolves to this browser's session entry, or `null`. */
   session: () => Promise<SessionEntry | null>
   /** With no second argument, gives the signed-in user's token source. */
-  tokenSource: (name: ProviderName, from?: TokenSourceFrom | UserRef) => TokenSource
+  tokenSource: (name: ProviderName, from?: TokenSourceFrom | ConnectionRef) => TokenSource
   /**
    * Ends the session, and resolves to the URL to send the browser to. It checks neither method nor
    * origin.

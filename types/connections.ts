@@ -7,6 +7,12 @@ export interface UserRef {
   user: string | number
 }
 
+/** Names one of a user's connections at a provider. */
+export interface ConnectionRef extends UserRef {
+  /** The `account` of a connection, where the user has several. */
+  account?: string
+}
+
 /** An account whose tokens are kept for a user. It holds no token. */
 export interface Connection {
   /** The provider's name. */

@@ -165,6 +165,16 @@ export interface Behaviour extends Endpoints {
   /** The names of further login options, which reach the hooks in `kept`. */
   login_params?: readonly string[]
   /**
+   * The parameters that make the provider ask which account to use, for `link` and `connect`.
+   * Default: `prompt=select_account`, where discovery lists that.
+   */
+  account_chooser?: Query
+  /**
+   * Paths to what tells one person's connections apart, such as their portal. Each is looked up in
+   * `profile.raw`, the token response and `kept`.
+   */
+  account_place?: string | readonly string[]
+  /**
    * Where the profile comes from: `userinfo`, `id_token` or `tokens`. Default: `userinfo` where
    * there is one, else `id_token`.
    */
@@ -196,6 +206,14 @@ export type Secret = string | (() => Awaitable<string>)
 
 /** Options whose names an app's own preset may have taken for placeholders, which then win. */
 interface YieldingOptions {
+  /** `own` is for a password, a magic link or a passkey that the app checks. Default: `oauth2`. */
+  protocol?: 'oauth2' | 'own'
+  /** With `false`, nobody signs in with this provider. Users can still connect it. */
+  sign_in?: boolean
+  /** For `protocol: 'own'`, the app's page for signing in. Buttons and guards lead there. */
+  sign_in_url?: string
+  /** The client ids of the app's native apps, whose ID tokens `signIn` takes too. */
+  native_clients?: string | readonly string[]
   /** Dotted paths to the roles in the claims or the profile, or `true` for the preset's own. */
   roles_from?: boolean | string | readonly string[]
   /**
@@ -278,12 +296,22 @@ type Normalized =
   | 'userinfo_query'
   | 'id_token_signed_response_alg'
   | 'hooks'
+  | 'account_chooser'
+  | 'account_place'
   | 'implied_scopes'
   | 'resource'
   | 'trusted_audiences'
   | 'client_assertion_audience'
 
 interface YieldingSettings {
+  /** As the option of this name. */
+  protocol?: 'oauth2' | 'own'
+  /** As the option of this name. */
+  sign_in?: boolean
+  /** As the option of this name. */
+  sign_in_url?: string
+  /** As the option, but always a list. */
+  native_clients?: readonly string[]
   /** As the option, but always a list. */
   resource?: readonly string[]
   /** As the option, but always a list. */

@@ -12,6 +12,7 @@ import {
 } from './placeholders.js'
 import { bundledName, choosePreset, hasOwnUrls } from './preset.js'
 import { requireServer } from './no-preset.js'
+import { isOwnProvider, ownProviderConfig } from './own-provider.js'
 import type { SigningKey } from './private-key.js'
 import { isSet, readOptions } from './readers.js'
 import { PROVIDER, withoutPlaceholders, type ReadBehaviour, type ReadProvider } from './schema.js'
@@ -59,6 +60,11 @@ export async function loadProviderConfig(
   resolved = false
 ): Promise<ProviderConfig> {
   checkShape(name, options)
+  if (isOwnProvider(options)) {
+    const config = ownProviderConfig(name, options)
+    requireRoles(name, config.own, undefined)
+    return config
+  }
   const preset = await choosePreset(name, options, resolved)
   if (preset === undefined) requireServer(name, options)
   return buildConfig(name, options, preset, resolved)
@@ -116,6 +122,7 @@ function buildConfig(
     hooks: [expanded.hooks, own.hooks].filter(hooks => hooks !== undefined)
   }
   requireRoles(name, config.own, preset)
+  refuseOwnOptions(name, config.own)
   const warnings = [
     ...findMistakes(config, options, preset),
     ...repeatedHosts(preset, placeholders)
@@ -129,6 +136,12 @@ function requireRoles(name: string, own: ReadProvider, preset: Preset | undefine
     'roles_from: true needs a preset that names roles; give the path, such as roles_from: "groups".',
     name
   )
+}
+
+function refuseOwnOptions(name: string, { protocol, sign_in_url }: ReadProvider): void {
+  if (protocol === 'own') throw configError(`protocol: 'own' takes no "preset"; keep one.`, name)
+  if (sign_in_url === undefined) return
+  throw configError(`"sign_in_url" is only for a provider with protocol: 'own'.`, name)
 }
 
 function signingKey({

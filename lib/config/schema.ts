@@ -184,6 +184,8 @@ export const BEHAVIOUR = {
   revoke_on_logout: flag,
   denied_errors: list,
   login_params: list,
+  account_chooser: authorizeQuery,
+  account_place: exactList,
   profile_from: oneOf('userinfo', 'id_token', 'tokens'),
   profile_fields: profileFields,
   hooks: members<Hooks>(
@@ -199,6 +201,10 @@ export const PROVIDER = {
   client_secret: secret,
   preset: anything,
   ...BEHAVIOUR,
+  protocol: oneOf('oauth2', 'own'),
+  sign_in: flag,
+  sign_in_url: urlOrPath,
+  native_clients: exactList,
   redirect_uri: urlOrPath,
   launch_uri: urlOrPath,
   landing_uri: urlOrPath,
@@ -227,6 +233,8 @@ export type ReadProvider = Read<typeof PROVIDER>
 
 /** Options whose names an app's own preset may use for placeholders. The placeholder then wins. */
 const YIELDING = [
+  'account_chooser',
+  'account_place',
   'client_assertion',
   'color',
   'decryption_key',
@@ -234,9 +242,13 @@ const YIELDING = [
   'icon',
   'implied_scopes',
   'keep_tokens',
+  'native_clients',
+  'protocol',
   'resource',
   'roles_from',
   'short_state',
+  'sign_in',
+  'sign_in_url',
   'tls',
   'trusted_audiences'
 ]

@@ -20,6 +20,8 @@ const NOT_SHOWN = new Set([
   'client_secret',
   'secret',
   'preset',
+  'account_chooser',
+  'account_place',
   'hooks',
   'implied_scopes',
   'token_params',
@@ -44,6 +46,7 @@ export function mergeSettings(
   const visible = withoutUndefined({ ...visibleSettings(config, discovered), client_auth })
   const settings = withHidden(deepFreeze(structuredClone(visible)), config)
 
+  if (config.own.protocol === 'own') return settings
   checkUrls(settings, config)
   checkCredentials(settings, config)
   const isComplete =

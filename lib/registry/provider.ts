@@ -94,6 +94,16 @@ export class Provider {
     this.introspectsAll = worksUndiscovered(config) && this.settings.jwks_url === undefined
   }
 
+  /** The app itself checks who is there, as by a password. */
+  get isOwn(): boolean {
+    return this.config.own.protocol === 'own'
+  }
+
+  /** With `sign_in: false`, its accounts can only be connected. */
+  get signsIn(): boolean {
+    return this.config.own.sign_in !== false
+  }
+
   get lacksDocument(): boolean {
     return this.metadata === undefined && this.settings.well_known_url !== undefined
   }
@@ -141,6 +151,10 @@ export class Provider {
 
   /** The URL of an endpoint that `purpose` cannot do without. */
   endpoint(option: keyof ProviderSettings & `${string}_url`, purpose: string): string {
+    if (this.isOwn) {
+      const problem = `${purpose} needs a server, and a provider with protocol: 'own' has none`
+      throw configError(`${problem}; sign its users in with reply.oauth2.signIn.`, this.name)
+    }
     const url = this.settings[option]
     if (url === undefined && this.lacksDocument) {
       this.discovery.run().catch(ignore)

@@ -9,12 +9,13 @@ import type { BrowserSessions } from './browser-session.js'
 
 /* The provider and the tokens with which a session's login can be asked about. */
 
-/** Whether the provider is the one that the login was made at, and still admits its tenant. */
+/** Whether the provider is the one that the login was made at, and would still admit it. */
 export function stillCounts(
   { client, identity }: SessionLogin,
   provider: Provider | undefined
 ): boolean {
-  return provider?.id === client && tenantProblem(provider, identity.claims ?? {}) === undefined
+  if (provider?.id !== client || !provider.signsIn) return false
+  return tenantProblem(provider, identity.claims ?? {}) === undefined
 }
 
 /** The login's provider, ready for calls, unless the login has stopped counting. */
