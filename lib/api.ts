@@ -10,8 +10,9 @@ import { introspect, revokeToken } from './flows/revocation.js'
 import { begin, finish } from './flows/two-step.js'
 import type { Services } from './services.js'
 import { sessionsApi } from './sessions/list-and-end.js'
-import { disconnect, listConnections } from './tokens/connections.js'
-import { readUser, tokenSource } from './tokens/source.js'
+import { disconnect } from './tokens/connections.js'
+import { readConnectionRef, readUser, tokenSource } from './tokens/source.js'
+import { listConnections } from './tokens/user-connections.js'
 
 /** The calls that need neither Fastify nor a browser. `base` is the app's address, if fixed. */
 export function clientApi(services: Services, base: string | undefined): OAuth2Client {
@@ -38,9 +39,10 @@ export function clientApi(services: Services, base: string | undefined): OAuth2C
     sessions: sessionsApi(services),
     connections: async who => listConnections(services, readUser(who, 'connections')),
     async disconnect(name, who) {
-      const user = readUser(who, 'disconnect', name)
+      const { user, account } = readConnectionRef(who, 'disconnect', name)
       // Not `get`, which would need the provider to be up.
-      await disconnect(services, (await registry.find(name)) ?? registry.refuse(name), user)
+      const provider = (await registry.find(name)) ?? registry.refuse(name)
+      await disconnect(services, provider, user, account)
     },
     client: async name => fullConfiguration(await registry.get(name))
   }

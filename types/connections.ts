@@ -9,7 +9,7 @@ export interface UserRef {
 
 /** Names one of a user's connections at a provider. */
 export interface ConnectionRef extends UserRef {
-  /** The `account` of a connection, where the user has several. */
+  /** The `account` of a connection, where the user has several. `undefined` is refused. */
   account?: string
 }
 
@@ -17,16 +17,21 @@ export interface ConnectionRef extends UserRef {
 export interface Connection {
   /** The provider's name. */
   provider: string
-  /** The profile, as it was at the latest login. */
+  /**
+   * Tells the user's connections at this provider apart: the profile's id, with the host or tenant
+   * added where one person can have several. `connections` always sets it.
+   */
+  account?: string
+  /** The profile, as it was when the tokens were saved. With no profile, its id is empty. */
   profile: Profile
-  /** What that login was granted, separated by spaces. */
+  /** What was granted then, separated by spaces. */
   scope: string
 }
 
-/** The calls for providers with `keep_tokens`. */
+/** The calls for connections, which `keep_tokens` and the intent `connect` make. */
 export interface ConnectionCalls {
   /** Resolves to the user's connections, the oldest first. It asks no provider. */
   connections: (who: UserRef) => Promise<Connection[]>
-  /** Forgets the user's tokens, and revokes them where the provider can. */
-  disconnect: (name: ProviderName, who: UserRef) => Promise<void>
+  /** Forgets an account's tokens, or with no `account` all, and revokes them where it can. */
+  disconnect: (name: ProviderName, who: ConnectionRef) => Promise<void>
 }

@@ -1,10 +1,19 @@
-import type { Identity, Tokens } from '../../types/index.js'
+import type { Identity, Profile, Tokens } from '../../types/index.js'
+import { toProfile } from '../flows/profile-fields.js'
+import { profile as readProfile } from '../flows/profile.js'
 import type { Provider } from '../registry/provider.js'
-import { readConnection, saveConnection } from '../tokens/connections.js'
+import type { Services } from '../services.js'
+import { looksLike } from '../tokens/connection-account.js'
+import type { OpenedConnection } from '../tokens/connection-entry.js'
+import { addConnection, saveConnection } from '../tokens/connections.js'
+import { UserConnections } from '../tokens/user-connections.js'
+import { makeIdentity } from '../users/identity.js'
+import { loginAccount } from '../users/login-identity.js'
 import { configError } from '../util/errors.js'
+import { hasScope, scopeList } from '../util/scope.js'
 import type { WebApp } from '../web/web-app.js'
 
-/* Under `keep_tokens`, a login's tokens become the user's connection. */
+/* How a callback's tokens become a connection: by `keep_tokens`, or by the intent `connect`. */
 
 export function keepsTokens({ settings }: Provider): boolean {
   return settings.keep_tokens === true
@@ -19,24 +28,96 @@ export function checkKeepTokens({ options, secrets }: WebApp, provider: Provider
   if (secrets.length === 0) throw missing('"secret", to encrypt them')
 }
 
-export async function connect(
+/** Whether a login's tokens have become a connection. If not, its session must hold them. */
+export async function keepLoginTokens(
   webApp: WebApp,
   provider: Provider,
   { user, profile, scope }: Identity,
   tokens: Tokens
-): Promise<void> {
+): Promise<boolean> {
+  if (!keepsTokens(provider)) return false
   checkKeepTokens(webApp, provider)
-  await saveConnection(webApp, provider, user!.id, { tokens, profile, scope })
+  // An ID token alone must not take the place of tokens that a job can use.
+  if (tokens.access_token === undefined && tokens.refresh_token === undefined) return false
+  return saveConnection(webApp, provider, user!.id, { tokens, profile, scope })
+}
+
+export { keepLoginTokens as connect }
+
+/** The end of a `connect`. */
+export async function connectAccount(
+  webApp: WebApp,
+  provider: Provider,
+  user: string | number,
+  tokens: Tokens,
+  asked_scope: string
+): Promise<void> {
+  const account = loginAccount(await profileIfAny(provider, tokens), tokens, asked_scope)
+  const { profile, scope } = makeIdentity(webApp, provider, account)
+  await addConnection(webApp, provider, user, { tokens, profile, scope })
+}
+
+/** A profile that fails to load is an error: an empty id would stand for another account's. */
+async function profileIfAny(provider: Provider, tokens: Tokens): Promise<Profile> {
+  const { settings, lacksDocument } = await provider.ready()
+  const source = settings.profile_from ?? settings.userinfo_url ?? tokens.claims
+  if (source !== undefined) return readProfile(provider, tokens)
+  // Throws, since the document that is missing may name a userinfo endpoint.
+  if (lacksDocument) provider.endpoint('userinfo_url', 'connecting')
+  return toProfile({})
+}
+
+/** The scopes that connecting `account` again asks for, or those of the only connection. */
+export async function connectedScope(
+  services: Services,
+  provider: Provider,
+  user: string | number,
+  account?: string
+): Promise<string> {
+  const connections = new UserConnections(services, provider, user)
+  const found =
+    account === undefined ? await connections.all() : [await connections.require(account)]
+  if (found.length !== 1) return ''
+  const { tokens, scope } = found[0]!.record
+  // The record's own scope also has those that are only implied, which nobody was asked for.
+  const offline = hasScope(scope, 'offline_access') ? ['offline_access'] : []
+  return scopeList([tokens.scope ?? scope, ...offline]).join(' ')
+}
+
+/** What a session knows of a login that holds no tokens. */
+interface TokenlessLogin {
+  identity: Identity
+  /** The `account` of the connection that took its tokens. Release 1.1 noted none. */
+  connection?: string
+}
+
+/** The connection of a login's own account, and never another of its user. */
+export async function connectionOfLogin(
+  services: Services,
+  provider: Provider,
+  { identity, connection }: TokenlessLogin
+): Promise<OpenedConnection | undefined> {
+  if (identity.user === undefined || services.secrets.length === 0) return undefined
+  const connections = new UserConnections(services, provider, identity.user.id)
+  const found =
+    connection === undefined ? await connections.all() : await connections.of(connection)
+  // What `connect` alone has saved may look the same, and be of another company of this person.
+  const own = found.filter(
+    ({ record }) =>
+      (record.connected?.also_by_login ?? true) && looksLike(provider, identity, record)
+  )
+  if (own.length !== 1) return undefined
+  await connections.noteUse(own[0]!)
+  return own[0]
 }
 
 /** The connection's tokens, unless they name another account or another session at the provider. */
 export async function tokensOfSameLogin(
   webApp: WebApp,
   provider: Provider,
-  { user, profile, claims }: Identity
+  identity: Identity
 ): Promise<Tokens | undefined> {
-  if (user === undefined || !keepsTokens(provider)) return undefined
-  const connection = await readConnection(webApp, provider, user.id)
-  if (connection?.profile.id !== profile.id) return undefined
-  return connection.tokens.claims?.sid === claims?.sid ? connection.tokens : undefined
+  if (!keepsTokens(provider)) return undefined
+  const tokens = (await connectionOfLogin(webApp, provider, { identity }))?.record.tokens
+  return tokens?.claims?.sid === identity.claims?.sid ? tokens : undefined
 }

@@ -3,9 +3,9 @@ import type { Provider } from '../registry/provider.js'
 import type { Registry } from '../registry/registry.js'
 import type { SessionLogin } from '../sessions/login.js'
 import type { Session } from '../sessions/session.js'
-import { connectionTokenRecord, readConnection } from '../tokens/connections.js'
 import type { TokenRecord } from '../tokens/stored-tokens.js'
 import type { BrowserSessions } from './browser-session.js'
+import { connectionOfLogin } from './keep-tokens.js'
 
 /* The provider and the tokens with which a session's login can be asked about. */
 
@@ -35,10 +35,7 @@ export async function tokensOfAccount(
   login: SessionLogin
 ): Promise<TokenRecord | undefined> {
   const own = sessions.tokenRecordOf(session, login)
-  const { user, profile } = login.identity
-  if (own !== undefined || user === undefined) return own
-  // A later login may have connected another account of this user.
-  const connection = await readConnection(sessions.webApp, provider, user.id)
-  if (connection?.profile.id !== profile.id) return undefined
-  return connectionTokenRecord(sessions.webApp, provider, user.id)
+  if (own !== undefined) return own
+  const connection = await connectionOfLogin(sessions.webApp, provider, login)
+  return connection?.entry.asTokenRecord(connection.record.account)
 }

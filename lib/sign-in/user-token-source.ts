@@ -1,11 +1,16 @@
 import type { Store, TokenSource } from '../../types/index.js'
-import { connectionTokens } from '../tokens/connections.js'
+import type { Provider } from '../registry/provider.js'
+import type { SessionLogin } from '../sessions/login.js'
+import { accountOf } from '../tokens/connection-account.js'
+import type { OpenedConnection } from '../tokens/connection-entry.js'
 import { sourceOf } from '../tokens/source.js'
 import { storedTokens, type TokenRecord } from '../tokens/stored-tokens.js'
+import { UserConnections } from '../tokens/user-connections.js'
 import { configError, hasCode, loginRequired } from '../util/errors.js'
 import type { RequestContext } from '../web/request-context.js'
+import type { WebApp } from '../web/web-app.js'
 import { currentLogin } from './current-login.js'
-import { keepsTokens } from './keep-tokens.js'
+import { connectionOfLogin, keepsTokens } from './keep-tokens.js'
 import type { SignIn } from './sign-in.js'
 
 /** The tokens that the session holds for its login at `name`, else the user's connection. */
@@ -40,12 +45,37 @@ export function userTokenSource(
     }
 
     const user = (await currentLogin(signIn, context))?.identity.user
-    if (user !== undefined && keepsTokens(provider)) {
-      return connectionTokens(webApp, provider, user.id, rejected)
-    }
-    if (login === undefined) throw loginRequired(name, 'nobody is signed in with it.')
-    throw loginRequired(name, 'the session holds no tokens; sign in again.')
+    if (user === undefined || webApp.secrets.length === 0) throw noTokens(provider, login)
+    const connections = new UserConnections(webApp, provider, user.id)
+    const connection = await connectionToUse(connections, webApp, login)
+    if (connection === undefined) throw noTokens(provider, login)
+    return connections.tokens(connection, rejected)
   })
+}
+
+/** A login is never given the tokens of another account, as a guard has judged this one. */
+async function connectionToUse(
+  connections: UserConnections,
+  webApp: WebApp,
+  login: SessionLogin | undefined
+): Promise<OpenedConnection | undefined> {
+  const { provider } = connections
+  if (login !== undefined) {
+    const own = await connectionOfLogin(webApp, provider, login)
+    if (own !== undefined) return own
+    // A login that never had tokens, as by One Tap, may have connected its account since.
+    const { profile, claims } = login.identity
+    const account = accountOf(provider, { profile, tokens: { claims: claims ?? undefined } })
+    return (await connections.of(account))[0]
+  }
+  if (keepsTokens(provider)) return connections.require()
+  // What logins left before `keep_tokens` was turned off is for jobs alone.
+  return connections.sole((await connections.all()).filter(({ record }) => record.connected))
+}
+
+function noTokens({ name }: Provider, login: SessionLogin | undefined): Error {
+  if (login !== undefined) return loginRequired(name, 'the session holds no tokens; sign in again.')
+  return loginRequired(name, 'nobody is signed in with it.')
 }
 
 async function isLost(store: Store, { entry }: TokenRecord, error: unknown): Promise<boolean> {

@@ -2,6 +2,7 @@ import type { Profile, Tokens } from '../../types/index.js'
 import type { Provider } from '../registry/provider.js'
 import { aesGcmDecrypt, aesGcmEncrypt, digest, hkdf } from '../util/crypto.js'
 import { OAuth2Error } from '../util/errors.js'
+import { accountOf } from './connection-account.js'
 import type { TokenRecord } from './stored-tokens.js'
 
 const PREFIX = '1.'
@@ -14,25 +15,40 @@ export interface ConnectionRecord {
   profile: Profile
   scope: string
   used_at: number
+  /** Stored, so that no refresh or change of options renames it. */
+  account: string
+  /** Release 1.1 wrote none. */
+  created_at?: number
+  /** Set once `connect` has saved it. No login of another account replaces it then. */
+  connected?: { also_by_login: boolean }
 }
 
 export interface OpenedConnection {
+  entry: ConnectionEntry
   record: ConnectionRecord
   /** It is encrypted under an app secret that is not the newest. */
   has_old_app_secret: boolean
 }
 
 /**
- * One user's connection at one client of one provider. It is encrypted under the app secret, which
- * is the plugin's own `secret` option.
+ * A place for one of a user's connections at one client of one provider. It is encrypted under the
+ * app secret, which is the plugin's own `secret` option.
+ *
+ * The entry with no tag is the one that release 1.1 knows, and passes from account to account as
+ * the user signs in. An entry with a tag is for one account alone.
  */
 export class ConnectionEntry {
   /** No app secret goes into it, so rotating them leaves one record and one lock. */
   readonly key: string
+  readonly tag: string | undefined
   readonly #appSecrets: readonly string[]
+  readonly #provider: Provider
 
-  constructor(appSecrets: readonly string[], provider: Pick<Provider, 'id'>, user: string) {
-    this.key = `connection:${digest(JSON.stringify([provider.id, user]))}`
+  constructor(appSecrets: readonly string[], provider: Provider, user: string, tag?: string) {
+    const owner = [provider.id, user]
+    this.key = `connection:${digest(JSON.stringify(tag === undefined ? owner : [...owner, tag]))}`
+    this.tag = tag
+    this.#provider = provider
     this.#appSecrets = appSecrets
   }
 
@@ -47,17 +63,26 @@ export class ConnectionEntry {
     for (const [age, appSecret] of this.#appSecrets.entries()) {
       const json = aesGcmDecrypt(this.#cipherKey(appSecret), text.slice(PREFIX.length))
       if (json === undefined) continue
-      return { record: JSON.parse(json) as ConnectionRecord, has_old_app_secret: age > 0 }
+      const record = JSON.parse(json) as ConnectionRecord
+      // Release 1.1 wrote none.
+      record.account ??= accountOf(this.#provider, record)
+      return { entry: this, record, has_old_app_secret: age > 0 }
     }
     return undefined
   }
 
-  /** The record as a refresh sees it: the tokens change, and the rest stays. */
-  asTokenRecord(): TokenRecord {
+  /**
+   * The record as a refresh sees it: the tokens change, and the rest stays. Once another account
+   * has taken the entry, the record counts as gone.
+   */
+  asTokenRecord(account: string): TokenRecord {
     return {
       entry: {
         key: this.key,
-        decode: text => this.open(text)?.record.tokens,
+        decode: text => {
+          const record = this.open(text)?.record
+          return record?.account === account ? record.tokens : undefined
+        },
         encode: (tokens, previous) => this.seal({ ...this.open(previous)!.record, tokens })
       },
       ttl: () => CONNECTION_TTL,

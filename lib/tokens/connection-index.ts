@@ -5,7 +5,7 @@ import { isObject, parseJson } from '../util/json.js'
 import { CONNECTION_TTL, unknownFormat } from './connection-entry.js'
 
 /*
- * A store cannot be searched, so each user has a list of the providers to look at. It may name a
+ * A store cannot be searched, so each user has a list of the entries to look at. It may name a
  * connection that has ended, and never lacks one that lives.
  */
 
@@ -16,6 +16,8 @@ const INDEX_TTL = CONNECTION_TTL + 86_400
 interface Listed {
   name: string
   id: string
+  /** Of the provider's entries that have one. Release 1.1 passes over them. */
+  tags?: string[]
 }
 
 const indexKey = (user: string): string => `connections:${digest(user)}`
@@ -25,14 +27,39 @@ export async function readIndex(store: Store, user: string): Promise<Listed[]> {
 }
 
 /** Also starts the list's lifetime anew. */
-export function addToIndex(store: Store, user: string, { name, id }: Listed): Promise<void> {
-  return change(store, user, all =>
-    all.some(each => each.id === id) ? all : [...all, { name, id }]
-  )
+export function addToIndex(
+  store: Store,
+  user: string,
+  { name, id }: Listed,
+  tag: string | undefined
+): Promise<void> {
+  return change(store, user, all => {
+    const listed = all.some(each => each.id === id) ? all : [...all, { name, id }]
+    if (tag === undefined) return listed
+    return withTags(listed, id, tags => [...new Set([...tags, tag])])
+  })
+}
+
+/** Keeps only these of the provider's tags. */
+export function trimIndex(
+  store: Store,
+  user: string,
+  { id }: Listed,
+  kept: Array<string | undefined>
+): Promise<void> {
+  return change(store, user, all => withTags(all, id, tags => tags.filter(t => kept.includes(t))))
 }
 
 export function removeFromIndex(store: Store, user: string, { id }: Listed): Promise<void> {
   return change(store, user, all => all.filter(each => each.id !== id))
+}
+
+function withTags(all: Listed[], id: string, edit: (tags: string[]) => string[]): Listed[] {
+  return all.map(each => {
+    if (each.id !== id) return each
+    const tags = edit(each.tags ?? [])
+    return { ...each, tags: tags.length > 0 ? tags : undefined }
+  })
 }
 
 async function change(

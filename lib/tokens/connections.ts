@@ -1,69 +1,204 @@
-import type { Connection, Tokens } from '../../types/index.js'
+import type { Tokens } from '../../types/index.js'
+import { refreshCredential } from '../flows/refresh.js'
 import { revokeToken } from '../flows/revocation.js'
 import type { Provider } from '../registry/provider.js'
-import { configError, loginRequired, messageOf } from '../util/errors.js'
-import { withoutUndefined } from '../util/json.js'
-import { now } from '../util/time.js'
-import {
-  CONNECTION_TTL,
-  ConnectionEntry,
-  USE_INTERVAL,
-  type ConnectionRecord,
-  type OpenedConnection
-} from './connection-entry.js'
-import { addToIndex, readIndex, removeFromIndex } from './connection-index.js'
-import { issuingHost } from './getter.js'
 import type { Services } from '../services.js'
-import { renewIfDue, type TokenRecord } from './stored-tokens.js'
+import { OAuth2Error } from '../util/errors.js'
+import { withoutUndefined } from '../util/json.js'
+import { missingScopes, scopeList } from '../util/scope.js'
+import { now } from '../util/time.js'
+import { accountOf, isSameAccount } from './connection-account.js'
+import { CONNECTION_TTL, type ConnectionEntry, type ConnectionRecord } from './connection-entry.js'
+import { addToIndex, removeFromIndex, trimIndex } from './connection-index.js'
+import { isValid } from './expiry.js'
+import { issuingHost } from './getter.js'
+import { connectionsIn, UserConnections, warn, type StoredConnection } from './user-connections.js'
 
 /*
- * Under `keep_tokens` a login's tokens belong to the user. Every write takes the lock of the
- * refresh, so none can put a spent refresh token back.
+ * Saves and removes connections. Every change holds the lock of the first entry, so two callbacks
+ * never lose or double an account. It also takes the lock of each entry's refresh, so none can put
+ * a spent refresh token back.
  */
 
+/** Of one user at one provider. */
+const MAX_CONNECTIONS = 100
+
 type UserId = string | number
-type NewConnection = Omit<ConnectionRecord, 'used_at'>
+type NewConnection = Pick<ConnectionRecord, 'tokens' | 'profile' | 'scope'>
 
-export function requireAppSecret({ secrets }: Services, provider?: string): void {
-  if (secrets.length > 0) return
-  throw configError('connections are encrypted under the option "secret"; set it.', provider)
-}
-
-function entryOf(services: Services, provider: Provider, user: UserId): ConnectionEntry {
-  requireAppSecret(services, provider.name)
-  return new ConnectionEntry(services.secrets, provider, String(user))
-}
-
-/** Keeps a login's tokens, in place of any that the user had at this provider. */
-export async function saveConnection(
+/**
+ * Keeps a login's tokens, in place of those that an earlier login left. It gives false, and changes
+ * nothing, where the account's connection would lose a scope.
+ */
+export function saveConnection(
   services: Services,
   provider: Provider,
   user: UserId,
   login: NewConnection
-): Promise<void> {
-  const { store, renewals } = services
-  const entry = entryOf(services, provider, user)
-  await renewals.withLock(entry.key, async () => {
-    const earlier = entry.open(await store.get(entry.key))?.record
-    const { profile, scope } = login
-    const record = {
-      tokens: withEarlierRefreshToken(login, earlier),
-      profile,
-      scope,
-      used_at: now()
+): Promise<boolean> {
+  const account = accountOf(provider, login)
+  return underLock(services, provider, user, async change => {
+    const { connections, stored } = change
+    const all = connectionsIn(stored)
+    const [same] = connectionsIn(stored, account)
+    if (same !== undefined && wouldNarrow(provider, login, same.record)) return false
+
+    const isFirstTaken = all.some(({ entry, record }) => !entry.tag && record.connected)
+    const entry = same?.entry ?? (isFirstTaken ? connections.entryOf(account) : connections.first)
+    const connected = same?.record.connected && { also_by_login: true }
+    await write(change, entry, { ...login, account, connected })
+    if (connected) return true
+    for (const earlier of all) {
+      const isReplaced = !earlier.record.connected && earlier.entry.key !== entry.key
+      if (isReplaced) await remove(change, earlier.entry)
     }
-    await addToIndex(store, String(user), provider)
+    return true
+  })
+}
+
+/** Keeps an account's tokens beside the user's others. */
+export function addConnection(
+  services: Services,
+  provider: Provider,
+  user: UserId,
+  given: NewConnection
+): Promise<void> {
+  const account = accountOf(provider, given)
+  return underLock(services, provider, user, async change => {
+    const { connections, stored } = change
+    const [same] = connectionsIn(stored, account)
+    if (same === undefined && connectionsIn(stored).length >= MAX_CONNECTIONS) {
+      const problem = `a user can have ${MAX_CONNECTIONS} accounts connected; disconnect one first.`
+      throw new OAuth2Error('OAUTH2_FORBIDDEN', problem, { provider: provider.name })
+    }
+    const connected = same?.record.connected ?? { also_by_login: same !== undefined }
+    await write(change, same?.entry ?? connections.entryOf(account), {
+      ...given,
+      account,
+      connected
+    })
+  })
+}
+
+/** Removes one account's connection, or all. The tokens that are revoked are the live ones. */
+export async function disconnect(
+  services: Services,
+  provider: Provider,
+  user: UserId,
+  account?: string
+): Promise<void> {
+  const { store } = services
+  const removed: Tokens[] = []
+  try {
+    await underLock(services, provider, user, async change => {
+      const left: Array<string | undefined> = []
+      for (const { entry, opened } of change.stored) {
+        if (!isMeant(change.connections, { entry, opened }, account)) left.push(entry.tag)
+        else {
+          const tokens = await remove(change, entry)
+          if (tokens !== undefined) removed.push(tokens)
+        }
+      }
+      const unlisting =
+        left.length === 0
+          ? removeFromIndex(store, String(user), provider)
+          : trimIndex(store, String(user), provider, left)
+      await unlisting.catch(warn(provider, 'Unlisting a connection'))
+    })
+  } finally {
+    // Also after a failure half-way, since a second try cannot find these tokens.
+    await Promise.all(
+      removed.map(tokens => revoke(provider, tokens).catch(warn(provider, 'Revoking a connection')))
+    )
+  }
+}
+
+function isMeant(
+  connections: UserConnections,
+  { entry, opened }: StoredConnection,
+  account: string | undefined
+): boolean {
+  if (account === undefined) return true
+  return opened?.record.account === account || entry.key === connections.entryOf(account).key
+}
+
+/** What a change has in hand while it holds the first entry's lock. */
+interface Change {
+  services: Services
+  connections: UserConnections
+  stored: StoredConnection[]
+}
+
+async function underLock<T>(
+  services: Services,
+  provider: Provider,
+  user: UserId,
+  work: (change: Change) => Promise<T>
+): Promise<T> {
+  const connections = new UserConnections(services, provider, user)
+  return services.renewals.withLock(connections.first.key, async () =>
+    work({ services, connections, stored: await connections.stored() })
+  )
+}
+
+/** Waits for a refresh under way, and gives `work` the record as that has left it. */
+function withLatest<T>(
+  { services: { store, renewals } }: Change,
+  entry: ConnectionEntry,
+  work: (latest: ConnectionRecord | undefined) => Promise<T>
+): Promise<T> {
+  const run = async (): Promise<T> => work(entry.open(await store.get(entry.key))?.record)
+  return entry.tag === undefined ? run() : renewals.withLock(entry.key, run)
+}
+
+async function write(
+  change: Change,
+  entry: ConnectionEntry,
+  given: Omit<ConnectionRecord, 'used_at'>
+): Promise<void> {
+  const { store } = change.services
+  const { provider, user } = change.connections
+  if (entry.tag !== undefined) {
+    // The tags of connections that a refused refresh has ended would otherwise pile up.
+    const tags = change.stored.map(each => each.entry.tag)
+    await trimIndex(store, user, provider, tags)
+  }
+  await withLatest(change, entry, async earlier => {
+    const tokens = withEarlierRefreshToken(provider, given, earlier)
+    const created_at = earlier?.account === given.account ? earlier.created_at : now()
+    const record = { ...given, tokens, created_at, used_at: now() }
+    await addToIndex(store, user, provider, entry.tag)
     await store.set(entry.key, entry.seal(record), CONNECTION_TTL)
   })
 }
 
+function remove(change: Change, entry: ConnectionEntry): Promise<Tokens | undefined> {
+  return withLatest(change, entry, async latest => {
+    await change.services.store.delete(entry.key)
+    return latest?.tokens
+  })
+}
+
+/** A connection that can give no token has nothing to lose. */
+function wouldNarrow(provider: Provider, login: NewConnection, earlier: ConnectionRecord): boolean {
+  const { tokens, scope } = earlier
+  if (!isValid(tokens) && refreshCredential(provider, tokens) === undefined) return false
+  // This scope stands for the refresh token, which a login brings or takes over.
+  const needed = scopeList(scope).filter(name => name !== 'offline_access')
+  return missingScopes(login.scope, needed).length > 0
+}
+
 /** Many providers send a refresh token only at the first consent. */
-function withEarlierRefreshToken(login: NewConnection, earlier?: ConnectionRecord): Tokens {
+function withEarlierRefreshToken(
+  provider: Provider,
+  login: NewConnection,
+  earlier?: ConnectionRecord
+): Tokens {
   const { tokens } = login
   if (tokens.refresh_token !== undefined || earlier?.tokens.refresh_token === undefined) {
     return tokens
   }
-  if (!isSameAccount(login, earlier)) return tokens
+  if (!isSameAccount(provider, login, earlier)) return tokens
 
   const { refresh_token, dpop_key } = earlier.tokens
   const kept = earlier.tokens.kept ? { ...earlier.tokens.kept, ...tokens.kept } : tokens.kept
@@ -73,120 +208,9 @@ function withEarlierRefreshToken(login: NewConnection, earlier?: ConnectionRecor
   return withoutUndefined({ ...tokens, refresh_token, kept, dpop_key, expires_at })
 }
 
-/** An id is unique only at one issuer and host, and in one region or shop that a hook has noted. */
-function isSameAccount(a: NewConnection, b: NewConnection): boolean {
-  const accountOf = ({ profile, tokens }: NewConnection): string =>
-    JSON.stringify([profile.id, tokens.claims?.iss, tokens.login_host])
-  const agrees = ([name, value]: [string, string]): boolean =>
-    (b.tokens.kept?.[name] ?? value) === value
-  return accountOf(a) === accountOf(b) && Object.entries(a.tokens.kept ?? {}).every(agrees)
-}
-
-/** Valid tokens of the user's connection. */
-export async function connectionTokens(
-  services: Services,
-  provider: Provider,
-  user: UserId,
-  rejected?: Tokens
-): Promise<Tokens> {
-  const entry = entryOf(services, provider, user)
-  const text = await services.store.get(entry.key)
-  const opened = entry.open(text)
-  if (opened === undefined) {
-    const problem =
-      text === undefined
-        ? 'this user has no connection; they must sign in with it under "keep_tokens".'
-        : 'no "secret" opens the connection of this user; add the earlier one to the list.'
-    throw loginRequired(provider.name, problem)
-  }
-  await noteUse(services, provider, user, opened)
-  return renewIfDue(services, provider, entry.asTokenRecord(), opened.record.tokens, rejected)
-}
-
-export function connectionTokenRecord(
-  services: Services,
-  provider: Provider,
-  user: UserId
-): TokenRecord {
-  return entryOf(services, provider, user).asTokenRecord()
-}
-
-/** The record as it is, with no refresh. Reading counts as a use. */
-export async function readConnection(
-  services: Services,
-  provider: Provider,
-  user: UserId
-): Promise<ConnectionRecord | undefined> {
-  const entry = entryOf(services, provider, user)
-  const opened = entry.open(await services.store.get(entry.key))
-  if (opened !== undefined) await noteUse(services, provider, user, opened)
-  return opened?.record
-}
-
-/**
- * Restarts the connection's lifetime, and seals it under the newest app secret. After a failure,
- * the next use tries again.
- */
-async function noteUse(
-  services: Services,
-  provider: Provider,
-  user: UserId,
-  { record, has_old_app_secret }: OpenedConnection
-): Promise<void> {
-  if (!has_old_app_secret && now() < record.used_at + USE_INTERVAL) return
-  const { store, renewals } = services
-  const entry = entryOf(services, provider, user)
-  const rewrite = async (): Promise<void> => {
-    const before = await store.get(entry.key)
-    const latest = entry.open(before)?.record
-    if (latest === undefined) return
-    await addToIndex(store, String(user), provider)
-    await store.swap(entry.key, before, entry.seal({ ...latest, used_at: now() }), CONNECTION_TTL)
-  }
-  await renewals.ifUnlocked(entry.key, rewrite).catch(warn(provider, 'Extending a connection'))
-}
-
-/** Leaves out a connection whose provider's name now stands for another server or client. */
-export async function listConnections(services: Services, user: UserId): Promise<Connection[]> {
-  requireAppSecret(services)
-  const found: Connection[] = []
-  for (const { name, id } of await readIndex(services.store, String(user))) {
-    const provider = await services.registry.find(name)
-    if (provider?.id !== id) continue
-    const record = await readConnection(services, provider, user)
-    if (record) found.push({ provider: name, profile: record.profile, scope: record.scope })
-  }
-  return found
-}
-
-/** Waits for a refresh under way, so that the token which is revoked is the live one. */
-export async function disconnect(
-  services: Services,
-  provider: Provider,
-  user: UserId
-): Promise<void> {
-  const { store, renewals } = services
-  const entry = entryOf(services, provider, user)
-  const tokens = await renewals.withLock(entry.key, async () => {
-    const opened = entry.open(await store.get(entry.key))
-    await store.delete(entry.key)
-    await removeFromIndex(store, String(user), provider).catch(
-      warn(provider, 'Unlisting a connection')
-    )
-    return opened?.record.tokens
-  })
-  if (tokens !== undefined) {
-    await revoke(provider, tokens).catch(warn(provider, 'Revoking a connection'))
-  }
-}
-
 /** Even under `revoke_on_logout: false`: to disconnect is to withdraw the consent. */
 async function revoke(provider: Provider, tokens: Tokens): Promise<void> {
   const { settings } = await provider.ready()
   if (settings.revocation_url === undefined) return
   await revokeToken(provider, tokens, undefined, issuingHost(tokens))
-}
-
-function warn({ name, log }: Provider, what: string): (error: unknown) => void {
-  return error => log.warn({ provider: name }, `${what} failed. ${messageOf(error)}`)
 }

@@ -6,10 +6,10 @@ import type { Services } from '../services.js'
 import { configError } from '../util/errors.js'
 import { isObject, type JsonObject } from '../util/json.js'
 import { authorizedFetch } from './authorized-fetch.js'
-import { connectionTokens, requireAppSecret } from './connections.js'
 import { grantTokens } from './grant-tokens.js'
 import { appTokens } from './app-tokens.js'
 import type { TokenGetter } from './getter.js'
+import { requireAppSecret, UserConnections } from './user-connections.js'
 
 /** A larger time was given in milliseconds. */
 const MAX_SECONDS = 1e11
@@ -30,9 +30,12 @@ function getterFor(services: Services, name: string, from: JsonObject): TokenGet
     return appTokens(services, readTokens(name, tokens), options)
   }
   if (grant === undefined && 'user' in from) {
-    const user = readUser(params, 'tokenSource', name)
+    const { user, account } = readConnectionRef(params, 'tokenSource', name)
     requireAppSecret(services, name)
-    return (provider, rejected) => connectionTokens(services, provider, user, rejected)
+    return async (provider, rejected) => {
+      const connections = new UserConnections(services, provider, user)
+      return connections.tokens(await connections.require(account), rejected)
+    }
   }
   throw configError(
     'tokenSource needs either { grant, ...params } or { tokens, on_refresh }, or else { user }.',
@@ -50,6 +53,23 @@ export function readUser(who: unknown, caller: string, provider?: string): strin
   }
   readOptions(others, {}, { what: `${caller} option`, provider })
   return String(user)
+}
+
+/** An `account` that an unset variable left undefined must not come to mean any, or all. */
+export function readConnectionRef(
+  who: unknown,
+  caller: string,
+  provider: string
+): { user: string; account?: string } {
+  if (!isObject(who) || !('account' in who)) return { user: readUser(who, caller, provider) }
+  const { account, ...others } = who
+  const user = readUser(others, caller, provider)
+  if (typeof account === 'string') return { user, account }
+  throw configError(
+    `the "account" of ${caller} must be text, as connections({ user }) gives it; ` +
+      'to name no account, leave the member out.',
+    provider
+  )
 }
 
 /** A database gives `null` or `''` for what is absent, and a large integer as text or a bigint. */

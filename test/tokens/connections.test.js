@@ -60,7 +60,7 @@ t.test('connections lists no token, and forgets a grant that is gone', async t =
   await connect(42)
   time.advance(3600)
   await token(42)
-  const listed = { provider: 'corp', profile: { id: 'user-1' }, scope: 'openid' }
+  const listed = { provider: 'corp', account: 'user-1', profile: { id: 'user-1' }, scope: 'openid' }
   t.strictSame(await oauth2.connections({ user: '42' }), [listed])
   t.strictSame(await oauth2.connections({ user: 43 }), [])
 
@@ -110,7 +110,7 @@ t.test('a login or a disconnect during a refresh gets the live refresh token', a
   }
 
   await connect(42)
-  const login = { tokens: { ...tokens, expires_at: 1 }, profile: { id: 'user-1' }, scope: '' }
+  const login = { tokens: { ...tokens, expires_at: 1 }, profile: { id: 'user-1' }, scope: 'openid' }
   const first = await duringRefresh(() => saveConnection(core, provider, 42, login))
   const second = await duringRefresh(() => oauth2.disconnect('corp', { user: 42 }))
   t.equal(op.callsTo('/token').at(-1).params.get('refresh_token'), first)

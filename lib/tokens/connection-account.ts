@@ -1,0 +1,65 @@
+import type { Claims, Profile, Tokens } from '../../types/index.js'
+import type { Provider } from '../registry/provider.js'
+import { at, textOf } from '../util/json.js'
+
+/* What tells one of a user's connections from another. */
+
+interface TokensOfAccount {
+  tokens: Partial<Tokens>
+  profile: Profile
+}
+
+/** The profile's id, and after an `@` each place where one person can have several accounts. */
+export function accountOf(provider: Provider, { profile, tokens }: TokensOfAccount): string {
+  if (profile.id === '') return ''
+  const named = placePaths(provider).map(
+    path => placeAt(profile.raw, path) ?? placeAt(tokens, path) ?? placeAt(tokens.kept, path)
+  )
+  const places = [textOf(tokens.login_host), tenantOf(provider, tokens.claims), ...named]
+  const found = places.filter(place => place !== undefined).map(encodeURIComponent)
+  return found.length === 0 ? profile.id : `${profile.id}@${found.join('/')}`
+}
+
+/**
+ * Whether a login may be of this connection's account. A profile and claims do not show a host, or
+ * a place that only the tokens name.
+ */
+export function looksLike(
+  provider: Provider,
+  { profile, claims }: { profile: Profile; claims: Claims | null },
+  connection: TokensOfAccount
+): boolean {
+  const agrees = (path: string): boolean =>
+    placeAt(profile.raw, path) === placeAt(connection.profile.raw, path)
+  return (
+    profile.id === connection.profile.id &&
+    tenantOf(provider, claims) === tenantOf(provider, connection.tokens.claims) &&
+    placePaths(provider).every(agrees)
+  )
+}
+
+/** Strict enough to hand a refresh token on: the issuer, and all that a hook noted, must agree too. */
+export function isSameAccount(provider: Provider, a: TokensOfAccount, b: TokensOfAccount): boolean {
+  // With no profile, nothing shows whose tokens they are.
+  if (a.profile.id === '') return false
+  const nameOf = (each: TokensOfAccount): string =>
+    JSON.stringify([each.profile.id, accountOf(provider, each), each.tokens.claims?.iss])
+  const agrees = ([name, value]: [string, string]): boolean =>
+    (b.tokens.kept?.[name] ?? value) === value
+  return nameOf(a) === nameOf(b) && Object.entries(a.tokens.kept ?? {}).every(agrees)
+}
+
+function placePaths({ config }: Provider): readonly string[] {
+  return config.own.account_place ?? config.preset.account_place ?? []
+}
+
+/** A path may also be a member's whole name, as for a claim that is a URL. */
+function placeAt(source: Record<string, unknown> | undefined, path: string): string | undefined {
+  return textOf(source?.[path]) ?? textOf(at(source, path))
+}
+
+/** Only where the provider takes tokens of other issuers than its own. */
+function tenantOf({ settings, config }: Provider, claims?: Claims | null): string | undefined {
+  if (!claims || claims.iss === settings.issuer) return undefined
+  return textOf(claims.tid) ?? (config.own.hooks?.issuer && textOf(claims.iss))
+}
