@@ -12,6 +12,7 @@ export const dropbox: Preset = {
   client_auth: 'client_secret_basic',
   scope: 'account_info.read',
   profile_fields: { id: 'account_id', name: 'name.display_name', picture: 'profile_photo_url' },
+  account_chooser: { force_reauthentication: 'true' },
   hooks: {
     request(request, context) {
       if (request.kind === 'userinfo') request.method = 'POST'

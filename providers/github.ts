@@ -36,6 +36,7 @@ export const github: Preset = {
   scope: 'read:user user:email',
   implied_scopes: includedIn,
   profile_fields: { id: 'id', email_verified: null, picture: 'avatar_url', username: 'login' },
+  account_chooser: { prompt: 'select_account' },
   configure({ key, domain = '' }) {
     const api =
       domain === 'github.com' || domain.endsWith('.ghe.com')

@@ -18,6 +18,7 @@ export const google: Preset = {
   },
   revoke_on_logout: false,
   profile_from: 'id_token',
+  account_chooser: { prompt: 'select_account' },
   hooks: {
     // Its tokens may name the issuer without the scheme.
     issuer: (issuer, { provider, source }) =>

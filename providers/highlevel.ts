@@ -10,6 +10,7 @@ export const highlevel: Preset = {
   client_auth: 'client_secret_post',
   scope: 'users.readonly',
   profile_fields: { id: 'id', email_verified: null },
+  account_place: ['companyId', 'locationId'],
   hooks: {
     request({ kind, url, headers }, { tokens }) {
       if (kind !== 'userinfo') return

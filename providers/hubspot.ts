@@ -14,6 +14,7 @@ export const hubspot: Preset = {
   client_auth: 'client_secret_post',
   scope: 'oauth',
   profile_fields: { id: 'user_id', email: 'user', email_verified: null },
+  account_place: 'hub_id',
   hooks: {
     request(request, { provider, secret = '', tokens }) {
       if (request.kind !== 'userinfo' || !request.url.pathname.endsWith('/introspect')) return

@@ -7,6 +7,7 @@ export const intercom: Preset = {
   userinfo_url: 'https://api.intercom.io/me',
   client_auth: 'client_secret_post',
   profile_fields: { id: 'id', picture: 'avatar.image_url' },
+  account_place: 'app.id_code',
   docs: {
     support: 'several_sources',
     register: 'https://developers.intercom.com/',

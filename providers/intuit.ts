@@ -20,6 +20,7 @@ export const intuit: Preset = {
   nonce: false,
   revoke_on_logout: false,
   profile_fields: { name: ['givenName', 'familyName'], email_verified: 'emailVerified' },
+  account_place: 'realmId',
   hooks: {
     callback: keepFromCallback('realmId'),
     request(request) {

@@ -18,6 +18,7 @@ export const mastodon: Preset = {
     picture: 'avatar',
     username: 'username'
   },
+  account_chooser: { force_login: 'true' },
   docs: {
     support: 'several_sources',
     register: 'at `/settings/applications` on the instance',

@@ -33,6 +33,7 @@ export const microsoft: Preset = {
   // Userinfo takes only tokens for Graph. A tenant's admin can give a user any address.
   profile_from: 'id_token',
   profile_fields: { email_verified: null, picture: null },
+  account_chooser: { prompt: 'select_account' },
   configure(options) {
     const cloud = [...OTHER_CLOUDS].find(([host]) => options.own_url?.startsWith(`${host}/`))
     if (cloud === undefined) return tenantAt(PUBLIC_CLOUD, options)

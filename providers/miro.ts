@@ -8,6 +8,7 @@ export const miro: Preset = {
   userinfo_url: 'https://api.miro.com/v1/users/me',
   client_auth: 'client_secret_post',
   profile_fields: { id: 'id', email_verified: null },
+  account_place: 'team_id',
   docs: {
     support: 'several_sources',
     register: 'https://developers.miro.com/',

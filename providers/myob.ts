@@ -10,6 +10,7 @@ export const myob: Preset = {
   authorize_query: { prompt: 'consent' },
   profile_from: 'tokens',
   profile_fields: { id: 'user.uid', email_verified: null, username: 'user.username' },
+  account_place: 'businessId',
   hooks: { callback: keepFromCallback('businessId') },
   docs: {
     support: 'several_sources',

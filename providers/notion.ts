@@ -18,6 +18,7 @@ export const notion: Preset = {
     email_verified: null,
     picture: 'bot.owner.user.avatar_url'
   },
+  account_place: 'workspace_id',
   hooks: {
     request(request, context) {
       if (request.kind === 'revocation') request.json = { token: takeAccessToken(request, context) }

@@ -14,6 +14,7 @@ export const pipedrive: Preset = {
     email: 'data.email',
     picture: 'data.icon_url'
   },
+  account_place: 'data.company_id',
   docs: {
     support: 'several_sources',
     register: 'https://developers.pipedrive.com/',

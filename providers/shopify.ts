@@ -30,6 +30,7 @@ export const shopify: Preset = {
     email: 'associated_user.email',
     email_verified: 'associated_user.email_verified'
   },
+  account_place: 'shop',
   configure({ name, shop, has_secret }) {
     if (!has_secret) {
       throw configError(name, 'option "secret" is missing, which callbacks are checked with.')

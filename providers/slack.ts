@@ -11,6 +11,7 @@ export const slack: Preset = {
   client_auth: 'client_secret_post',
   scope: 'openid email profile',
   profile_from: 'id_token',
+  account_place: 'https://slack.com/team_id',
   // Slack's PKCE is for apps that have no secret.
   configure: ({ has_secret }) => ({ pkce: !has_secret }),
   hooks: {

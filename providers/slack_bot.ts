@@ -13,6 +13,8 @@ export const slack_bot: Preset = {
   revoke_on_logout: false,
   profile_from: 'tokens',
   profile_fields: { id: 'authed_user.id' },
+  // An install for a whole organization names no team.
+  account_place: ['enterprise.id', 'team.id'],
   // Slack's PKCE is for apps that have no secret.
   configure: ({ has_secret }) => ({ pkce: !has_secret }),
   hooks: {

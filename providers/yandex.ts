@@ -18,6 +18,7 @@ export const yandex: Preset = {
     email_verified: null,
     username: 'login'
   },
+  account_chooser: { force_confirm: 'yes' },
   hooks: {
     request: revokeByParam,
     profile(profile) {
