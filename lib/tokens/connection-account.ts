@@ -29,12 +29,13 @@ export function looksLike(
   { profile, claims }: { profile: Profile; claims: Claims | null },
   connection: TokensOfAccount
 ): boolean {
-  const agrees = (path: string): boolean =>
-    placeAt(profile.raw, path) === placeAt(connection.profile.raw, path)
+  // A revalidation's profile may leave a place out.
+  const isSamePlace = (path: string): boolean =>
+    [undefined, placeAt(connection.profile.raw, path)].includes(placeAt(profile.raw, path))
   return (
     profile.id === connection.profile.id &&
     tenantOf(provider, claims) === tenantOf(provider, connection.tokens.claims) &&
-    placePaths(provider).every(agrees)
+    placePaths(provider).every(isSamePlace)
   )
 }
 
