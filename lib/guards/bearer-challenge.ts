@@ -1,13 +1,12 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Awaitable } from '../../types/index.js'
+import type { FastifyReply } from 'fastify'
 import { InvalidProof, PROOF_ALGORITHMS } from '../jwt/dpop-proof.js'
 import { hasCode } from '../util/errors.js'
 import { schemeOf, type Scheme } from './authorization-header.js'
 import type { BearerSettings } from './bearer-options.js'
 import { STEP_UP } from './demands.js'
+import { Refusal } from './verdict.js'
 
 type Parameters = Record<string, string | undefined>
-type Check = (request: FastifyRequest, reply: FastifyReply) => Awaitable<true>
 
 /** What a guard demands, and tells a caller whom it refuses. */
 export interface Terms extends BearerSettings {
@@ -20,26 +19,27 @@ const OF_SCHEME: Record<Scheme, Parameters> = {
   DPoP: { algs: PROOF_ALGORITHMS.join(' ') }
 }
 
-/** The same check, whose refusals set WWW-Authenticate (RFC 6750, section 3). */
-export function withChallenge(terms: Terms, check: Check): Check {
-  return (request, reply) => {
-    try {
-      const result = check(request, reply)
-      if (result === true) return result
-      return result.catch((error: unknown) => refuse(reply, terms, error))
-    } catch (error) {
-      return refuse(reply, terms, error)
-    }
-  }
+/** A refusal whose challenge says more than its error can. */
+export function challenge(
+  reply: FastifyReply,
+  terms: Terms,
+  reason: Parameters,
+  error: Error
+): Refusal {
+  return new Refusal(() => {
+    setChallenge(reply, terms, reason)
+    throw error
+  })
 }
 
-function refuse(reply: FastifyReply, terms: Terms, error: unknown): never {
+/** Throws the error on, with the WWW-Authenticate that goes with it (RFC 6750, section 3). */
+export function refuse(reply: FastifyReply, terms: Terms, error: unknown): never {
   const reason = reasonOf(error)
   if (reason !== undefined) setChallenge(reply, terms, reason)
   throw error
 }
 
-export function setChallenge(reply: FastifyReply, terms: Terms, reason: Parameters): void {
+function setChallenge(reply: FastifyReply, terms: Terms, reason: Parameters): void {
   const { metadataUrl, scope = [] } = terms
   const pointers = metadataUrl && { scope: scope.join(' '), resource_metadata: metadataUrl }
   const schemes = schemesOf(terms.rules.dpop, reply.request.headers.authorization ?? '')

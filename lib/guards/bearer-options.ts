@@ -1,3 +1,4 @@
+import type { FastifyRequest } from 'fastify'
 import { exactList, flag, mustBe, readOptions, type Read, type Reader } from '../config/readers.js'
 import type { Recipients } from '../jwt/access-token.js'
 import type { Provider } from '../registry/provider.js'
@@ -43,7 +44,7 @@ const OPTIONS = {
 
 /** Which tokens a guard takes. */
 export interface TokenRules extends Recipients {
-  /** The names of the providers whose tokens count. */
+  /** The names of the providers whose tokens count. Empty until a guard's function has chosen. */
   names: readonly string[]
   introspect: boolean
   user?: boolean
@@ -52,7 +53,16 @@ export interface TokenRules extends Recipients {
   id: string
 }
 
-export type BearerSettings = Read<typeof OPTIONS> & { rules: TokenRules }
+export interface BearerSettings extends Read<typeof OPTIONS> {
+  rules: TokenRules
+  /** The app's function that names the provider. */
+  choose?: (token: { issuer: string | undefined }, request: FastifyRequest) => unknown
+}
+
+/** With an id of their own, so that a token that passed at one provider is new to any other. */
+export function rulesAt(rules: TokenRules, name: string): TokenRules {
+  return { ...rules, names: [name], id: `${rules.id} ${name}` }
+}
 
 /** The provider's name for error messages, where the guard has exactly one. */
 export function soleName(names: readonly string[]): string | undefined {
@@ -61,7 +71,8 @@ export function soleName(names: readonly string[]): string | undefined {
 
 /** Reads the arguments of `requireBearer`, and stops the boot where the guard could not work. */
 export function readBearerOptions(webApp: WebApp, given: unknown, options: object): BearerSettings {
-  const names = readNames(given, CALL)
+  const choose = typeof given === 'function' ? (given as BearerSettings['choose']) : undefined
+  const names = choose ? [] : readNames(given, CALL)
   for (const name of names) webApp.registry.expect(name)
   const provider = soleName(names)
   const read = readOptions(options, OPTIONS, { what: `${CALL} option`, provider })
@@ -73,7 +84,7 @@ export function readBearerOptions(webApp: WebApp, given: unknown, options: objec
   refuseEmptyDemands(options, CALL, provider)
   checkProviders(webApp, names, introspect)
   if (read.roles !== undefined) checkRoleSource(webApp, names, user)
-  return { ...read, rules: { ...rules, id: digest(JSON.stringify(rules)) } }
+  return { ...read, choose, rules: { ...rules, id: digest(JSON.stringify(rules)) } }
 }
 
 function checkRecipients({ audiences, clients }: Recipients, options: object, name?: string): void {
@@ -115,7 +126,9 @@ function checkEndpoints({ name, settings }: Provider, introspect: boolean): void
 function checkRoleSource({ registry, options }: WebApp, names: string[], user?: boolean): void {
   if (user && options.resolve_user !== undefined) return
   // A provider that is yet to be resolved may bring its own `roles_from`.
-  const providers = names.map(name => registry.known(name))
+  const isChosen = names.length === 0
+  if (isChosen && registry.resolves) return
+  const providers = isChosen ? registry.listed() : names.map(name => registry.known(name))
   if (providers.some(provider => provider === undefined || provider.settings.roles_from)) return
   throw configError(
     'requireBearer option "roles" has no source of roles; set the provider\'s "roles_from", or ' +

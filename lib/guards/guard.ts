@@ -1,27 +1,45 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { AnyServerGuard, Awaitable, GuardOptions, Identity } from '../../types/index.js'
 import { func, list, type Read } from '../config/readers.js'
-import { isThenable } from '../util/awaitable.js'
+import { andThen, isThenable } from '../util/awaitable.js'
 import { loginRequired, OAuth2Error } from '../util/errors.js'
 import { oneLine } from '../util/text.js'
-import { isOpenByConfig } from '../web/open-routes.js'
+import { isOpenByConfig, isOpenForSignIn } from '../web/open-routes.js'
+import { carryOut, verdictOf, type Judge } from './verdict.js'
 
 export const GUARD_OPTIONS = { scope: list, allow: func<NonNullable<GuardOptions['allow']>>() }
 
 export type GuardSettings = Read<typeof GUARD_OPTIONS>
 
 /** `true` lets the request through, `false` says that it was answered, and an error refuses it. */
-export type Check = (request: FastifyRequest, reply: FastifyReply) => Awaitable<boolean>
+type Check = (request: FastifyRequest, reply: FastifyReply) => Awaitable<boolean>
 
 type Done = (error?: Error) => void
 
-/** A Fastify hook that an app can also await. */
-export function toGuard(ownCheck: Check): AnyServerGuard {
-  const check: Check = (request, reply) => isOpenByConfig(request) || ownCheck(request, reply)
-  return function guard(request: FastifyRequest, reply: FastifyReply, done?: Done) {
+const JUDGES = Symbol('oauth2.judges')
+
+export function guardOf(judge: Judge): AnyServerGuard {
+  return toGuard([judge], (request, reply) =>
+    andThen(verdictOf(judge, request, reply), verdict => carryOut(judge, verdict, request, reply))
+  )
+}
+
+/** A Fastify hook that an app can also await. `ownCheck` decides by the `judges`. */
+export function toGuard(judges: readonly Judge[], ownCheck: Check): AnyServerGuard {
+  const needsSignIn = judges.some(judge => judge.reads === 'session')
+  const check: Check = (request, reply) =>
+    isOpenByConfig(request) || (needsSignIn && isOpenForSignIn(request)) || ownCheck(request, reply)
+
+  function guard(request: FastifyRequest, reply: FastifyReply, done?: Done): Awaitable<void> {
     if (done === undefined) return runAwaited(check, request, reply)
     return runAsHook(check, request, reply, done)
-  } as AnyServerGuard
+  }
+  return Object.defineProperty(guard, JUDGES, { value: judges }) as AnyServerGuard
+}
+
+/** `undefined` for anything but a guard. */
+export function judgesOf(guard: unknown): readonly Judge[] | undefined {
+  return (guard as { [JUDGES]?: readonly Judge[] } | undefined)?.[JUDGES]
 }
 
 /** In callback style, so that a check with nothing to wait for costs a request no promise. */
@@ -59,21 +77,20 @@ function asError(thrown: unknown): Error {
   return thrown instanceof Error ? thrown : new Error('A guard failed.', { cause: thrown })
 }
 
-/** The last step of every guard: asks the app's `allow`, and sets `request.identity`. */
-export function admit(
+/** The last check of every guard: the app's `allow`. */
+export function ifAllowed(
   request: FastifyRequest,
   identity: Identity,
   allow: GuardSettings['allow']
-): Awaitable<true> {
+): Awaitable<Identity> {
   const answer = allow === undefined ? true : allow(identity, request)
-  if (!isThenable(answer)) return admitIf(answer, request, identity)
-  return Promise.resolve(answer).then(settled => admitIf(settled, request, identity))
+  if (!isThenable(answer)) return ifTrue(answer, identity)
+  return Promise.resolve(answer).then(settled => ifTrue(settled, identity))
 }
 
-function admitIf(answer: unknown, request: FastifyRequest, identity: Identity): true {
+function ifTrue(answer: unknown, identity: Identity): Identity {
   if (answer !== true) throw forbidden(identity, 'this user is not allowed here.')
-  request.identity = identity
-  return true
+  return identity
 }
 
 export function scopeError(identity: Identity, missing: string[]): OAuth2Error {

@@ -4,11 +4,12 @@ import { pickLogin } from '../sign-in/current-login.js'
 import { userTokenSource } from '../sign-in/user-token-source.js'
 import type { SessionLogin } from '../sessions/login.js'
 import { andThen } from '../util/awaitable.js'
-import { hasCode } from '../util/errors.js'
-import { hasScope } from '../util/scope.js'
+import { hasCode, type OAuth2Error } from '../util/errors.js'
+import { hasScope, missingScopes } from '../util/scope.js'
 import { now } from '../util/time.js'
 import { contextOf } from '../web/request-context.js'
 import { authenticationProblem, hasRole } from './demands.js'
+import { forbidden, scopeError } from './guard.js'
 import type { LoginRules } from './login-rules.js'
 
 /* How a session's logins compare with a guard's rules. */
@@ -39,7 +40,21 @@ function candidates(rules: LoginRules, all: readonly SessionLogin[]): readonly S
 /** Signing in again can bring a scope or a better authentication, but no role. */
 function distance(rules: LoginRules, login: SessionLogin): number {
   if (!hasRole(login.identity, rules.roles)) return 2
+  const provider = rules.signIn.webApp.registry.known(login.identity.provider)
+  if (provider?.isOwn && ownLoginError(rules, login) !== undefined) return 2
   return hasScopes(rules, login) && stepUpProblem(rules, login) === undefined ? 0 : 1
+}
+
+/** The 403 for what a login at an own provider lacks, and would lack after signing in again. */
+export function ownLoginError(
+  { scope, acr, token }: LoginRules,
+  { identity }: SessionLogin
+): OAuth2Error | undefined {
+  const missing = missingScopes(identity.scope, scope)
+  if (missing.length > 0) return scopeError(identity, missing)
+  const problem = authenticationProblem({ acr: identity.claims?.acr }, { acr })
+  if (problem !== undefined) return forbidden(identity, problem)
+  return token ? forbidden(identity, 'this needs an access token, and it gives none.') : undefined
 }
 
 export function hasScopes({ scope }: LoginRules, { identity }: SessionLogin): boolean {

@@ -1,8 +1,11 @@
+import type { FastifyRequest } from 'fastify'
+import type { Awaitable } from '../../types/index.js'
 import { flag, readOptions, type Read } from '../config/readers.js'
 import { expectsIdToken } from '../jwt/id-token.js'
 import type { Provider } from '../registry/provider.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 import { hasRoleSource } from '../users/identity.js'
+import { andThen } from '../util/awaitable.js'
 import { configError } from '../util/errors.js'
 import { isObject } from '../util/json.js'
 import type { WebApp } from '../web/web-app.js'
@@ -25,6 +28,8 @@ export interface LoginRules extends Read<typeof OPTIONS> {
   signIn: SignIn
   /** The providers that the login may be from. Absent: any. */
   names?: string[]
+  /** The app's function that names the provider. `rulesAt` turns its answer into `names`. */
+  choose?: (request: FastifyRequest) => unknown
   scope: string[]
 }
 
@@ -40,7 +45,8 @@ export function readLoginRules(
     )
   }
   const [first, options] = isObject(given[0]) ? [undefined, given[0]] : given
-  const names = first === undefined ? undefined : readNames(first, CALL)
+  const choose = typeof first === 'function' ? (first as LoginRules['choose']) : undefined
+  const names = first === undefined || choose ? undefined : readNames(first, CALL)
   const provider = soleName({ names })
   const read = readOptions(options, OPTIONS, { what: `${CALL} option`, provider })
   refuseEmptyDemands(options, CALL, provider)
@@ -48,9 +54,21 @@ export function readLoginRules(
   checkSessions(signIn)
   for (const name of names ?? []) checkProvider(webApp, signIn, name)
   if (read.roles !== undefined) checkRoleSource(signIn.webApp, names)
-  const rules = { webApp, signIn, names, scope: [], ...read }
-  warnOfPlainOAuth(rules)
+  const rules = { webApp, signIn, names, choose, scope: [], ...read }
+  if (choose === undefined) warnOfPlainOAuth(rules, knownProviders(rules))
   return rules
+}
+
+/** The rules for a request whose provider is `name`, after the checks that the boot could not make. */
+export function rulesAt(rules: LoginRules, name: string): Awaitable<LoginRules> {
+  const { webApp, signIn } = rules
+  return andThen(webApp.registry.find(name), found => {
+    const provider = found ?? webApp.registry.refuse(name)
+    checkServed(webApp, signIn, name)
+    checkSignsIn(provider)
+    warnOfPlainOAuth(rules, [provider])
+    return { ...rules, names: [name] }
+  })
 }
 
 /** The provider, where the guard names exactly one. */
@@ -72,6 +90,21 @@ function checkSessions(signIn: SignIn | undefined): asserts signIn is SignIn {
 
 function checkProvider(webApp: WebApp, signIn: SignIn, name: string): void {
   webApp.registry.expect(name)
+  checkServed(webApp, signIn, name)
+  const known = webApp.registry.known(name)
+  if (known !== undefined) checkSignsIn(known)
+}
+
+export function checkSignsIn({ name, signsIn }: Provider): void {
+  if (signsIn) return
+  throw configError(
+    `it has sign_in: false, so ${CALL} could admit nobody with it; name a provider that signs ` +
+      'users in, and reach this one by tokenSource.',
+    name
+  )
+}
+
+function checkServed(webApp: WebApp, signIn: SignIn, name: string): void {
   if (signIn.serves(webApp, name)) return
   throw configError(
     'the routes of the outer scope do not reach it; set "routes" where it is registered.',
@@ -93,10 +126,16 @@ function checkRoleSource(webApp: WebApp, names: string[] | undefined): void {
   )
 }
 
-function warnOfPlainOAuth(rules: LoginRules): void {
-  const { signIn, names } = rules
-  const providers = names?.flatMap(name => signIn.webApp.registry.known(name) ?? [])
-  for (const provider of (providers ?? signIn.choices()).filter(sendsNoIdToken)) {
+/** Those that a login may be from. An own provider need not be on the sign-in page. */
+function knownProviders({ signIn, names }: LoginRules): Provider[] {
+  const { registry } = signIn.webApp
+  if (names !== undefined) return names.flatMap(name => registry.known(name) ?? [])
+  return [...signIn.choices(), ...registry.listed().filter(each => each.isOwn && each.signsIn)]
+}
+
+function warnOfPlainOAuth(rules: LoginRules, providers: Provider[]): void {
+  if (rules.max_age === undefined && rules.acr === undefined) return
+  for (const provider of providers.filter(sendsNoIdToken)) {
     for (const option of ['max_age', 'acr'] as const) {
       if (rules[option] === undefined) continue
       provider.warnOnce(
@@ -108,6 +147,6 @@ function warnOfPlainOAuth(rules: LoginRules): void {
   }
 }
 
-function sendsNoIdToken({ awaitsDiscovery, settings }: Provider): boolean {
-  return !awaitsDiscovery && !expectsIdToken(settings, settings.scope)
+function sendsNoIdToken({ isOwn, awaitsDiscovery, settings }: Provider): boolean {
+  return isOwn || (!awaitsDiscovery && !expectsIdToken(settings, settings.scope))
 }

@@ -37,6 +37,12 @@ export function publishMetadata(
 ): string {
   const resource = resourceOf(settings.rules.audiences)
   if (settings.metadata?.authorization_servers === undefined) {
+    if (settings.choose !== undefined) {
+      throw configError(
+        'requireBearer with a function cannot know where "metadata" should send clients; give ' +
+          'metadata: { authorization_servers: [...] }.'
+      )
+    }
     const known = settings.rules.names.flatMap(name => webApp.registry.known(name) ?? [])
     known.filter(provider => !provider.awaitsDiscovery).forEach(issuerOf)
   }

@@ -15,7 +15,7 @@ import { publicPath, returnTarget } from '../web/return-to.js'
 import { stepUpError, stepUpParameters } from './demands.js'
 import { forbidden, scopeError } from './guard.js'
 import { isJustBack } from './login-checks.js'
-import { soleName, type LoginRules } from './login-rules.js'
+import { checkSignsIn, soleName, type LoginRules } from './login-rules.js'
 
 /*
  * What a guard does where signing in, or signing in again, would get the user through. A navigation
@@ -124,6 +124,8 @@ async function sendToProvider(
 ): Promise<false> {
   const { signIn } = rules
   const provider = await signIn.webApp.registry.get(name)
+  // The boot could not see a provider from `resolve_provider`.
+  checkSignsIn(provider)
   const earlierAcr = earlier?.identity.claims?.acr as string
   await launch(signIn, context, provider, {
     scope: scopeList([provider.settings.scope, earlier?.asked ?? '', ...rules.scope]).join(' '),

@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify'
 import type { AppOAuth2, Identity, ReplyOAuth2 } from '../../types/index.js'
 import { clientApi } from '../api.js'
 import { publish } from '../services.js'
+import { anyOf } from '../guards/any-of.js'
 import { bearerGuards } from '../guards/require-bearer.js'
 import { requireLogin } from '../guards/require-login.js'
 import { contextOf } from '../web/request-context.js'
@@ -23,7 +24,8 @@ function appApi(app: FastifyInstance, { webApp, signIn }: Registration): AppOAut
   const api: AppOAuth2 = {
     ...clientApi(webApp, webApp.fixedBase),
     requireLogin: (...given: unknown[]) => requireLogin(webApp, signIn, given),
-    requireBearer: bearerGuards(app, webApp)
+    requireBearer: bearerGuards(app, webApp),
+    anyOf
   }
   return publish(api, webApp)
 }
