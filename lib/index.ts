@@ -20,6 +20,8 @@ export type {
   OAuth2Client,
   RefreshOptions,
   ReplyOAuth2,
+  SignInProof,
+  StartLoginOptions,
   TokenSourceFrom,
   ClientOptions,
   Connection,

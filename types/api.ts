@@ -66,6 +66,27 @@ export interface ButtonOptions extends LoginOptions {
   return_to?: string
 }
 
+/** The options of `startLogin`. */
+export interface StartLoginOptions extends LoginOptions {
+  /** What the login is for. Default: `sign-in`. */
+  intent?: 'sign-in' | 'reauthenticate' | 'link' | 'connect'
+  /** Where the login lands. An address that is not the app's is passed over. */
+  return_to?: string
+  /** For `connect`, the one of several connections whose scopes are asked for again. */
+  account?: string
+}
+
+/** What `signIn` takes as proof of who is there. */
+export type SignInProof =
+  | {
+      /** For a provider with `protocol: 'own'`: whom the app has found to be there. */
+      profile: Partial<Omit<Profile, 'id'>> & Record<'id', string | number>
+    }
+  | {
+      /** An ID token whose nonce came from `nonce`. */
+      id_token: string
+    }
+
 /** The options of `refreshToken`. */
 export interface RefreshOptions {
   /** A narrower scope to ask for. */
@@ -253,6 +274,19 @@ export interface ReplyOAuth2 extends AppOAuth2 {
    * with the reply sent.
    */
   getToken: (name: ProviderName, options?: GetTokenOptions) => Promise<Tokens | undefined>
+  /** Sends the browser to the provider, for one purpose. The built-in callback finishes it. */
+  startLogin: (name: ProviderName, options?: StartLoginOptions) => Promise<void>
+  /**
+   * Signs a user in with no redirect, and sends no reply. It resolves to the identity, or to
+   * `undefined` where `on_login` has replied.
+   */
+  signIn: (name: ProviderName, proof: SignInProof) => Promise<Identity | undefined>
+  /** Gives this browser a nonce for an ID token that it will bring to `signIn`. */
+  nonce: (name: ProviderName) => string
+  /** Gives a visitor's `return_to` if it is an address of the app, and else the landing page. */
+  returnUrl: (return_to?: unknown) => string
+  /** Keeps a small JSON value in the session, as `identity.data`. `null` removes it. */
+  updateSession: (changes: Record<'data', unknown>) => Promise<void>
   /** Gives an escaped HTML link that starts a login. */
   connectButton: (name: ProviderName, options?: ButtonOptions) => string
   /**

@@ -47,6 +47,8 @@ export interface PageTexts {
   continue: string
   /** The error page's button that starts the login again. */
   try_again: string
+  /** The error page's button that leads back from a link or a connect. */
+  back?: string
   /** The error page's button that leads home. */
   home: string
   /** The heading for `OAUTH2_STATE`. */
@@ -77,6 +79,10 @@ export interface PageTexts {
   no_access_title: string
   /** The advice where a guard refuses a signed-in user. */
   no_access_text: string
+  /** The heading where an account cannot be linked, as it is another user's. */
+  taken_title?: string
+  /** The advice where an account cannot be linked. */
+  taken_text?: string
   /** The heading for any other failure. */
   error_title: string
   /** The advice for any other failure. A 4xx error of the app shows its own message. */

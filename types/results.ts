@@ -91,6 +91,8 @@ export interface Identity {
    * is set.
    */
   roles?: string[]
+  /** The value from `updateSession`, if there is one. */
+  data?: unknown
 }
 
 /** A started login, as plain JSON. Keep it where the visitor can neither read nor change it. */

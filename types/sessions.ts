@@ -20,6 +20,8 @@ export interface EndSessionsOptions {
   id?: string
   /** Makes `end` spare the session with this id. */
   except?: string
+  /** Makes `end` end only this account's logins, and leave the sessions' others. */
+  logins_only?: boolean
 }
 
 /** `oauth2.sessions`, which lists and ends a user's sessions. */
@@ -28,4 +30,6 @@ export interface SessionsApi {
   list: (who: SessionOwner) => Promise<SessionEntry[]>
   /** Ends the sessions on every process, and resolves to how many. It revokes no token. */
   end: (who: SessionOwner, options?: EndSessionsOptions) => Promise<number>
+  /** Has each session run `resolve_user` again at its next request, and resolves to how many. */
+  renew: (who: SessionOwner) => Promise<number>
 }

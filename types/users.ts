@@ -15,12 +15,11 @@ export interface User extends UserBase {}
 
 /** The second argument of `resolve_user`. */
 export interface UserContext {
-  /** The login's tokens, or the bearer token. */
+  /** Why the app is asked. The plugin always sets it. */
+  intent?: 'sign-in' | 'reauthenticate' | 'link' | 'revalidate' | 'bearer'
+  /** The login's tokens, or the bearer token. With no access token, `token_type` is `none`. */
   tokens: Tokens
-  /**
-   * The signed-in user, where they started this login to add a provider that their session lacks.
-   * At a revalidation, it is the session's user.
-   */
+  /** The signed-in user. Link an account to them only where `intent` is `link`. */
   current?: User
   /** `true` where a session's login is looked at again, and nobody has just signed in. */
   revalidating?: boolean

@@ -1,5 +1,6 @@
 import { configError } from '../util/errors.js'
-import { isObject, type JsonObject } from '../util/json.js'
+import { isObject, tooDeep, type JsonObject } from '../util/json.js'
+import { LIMITS } from '../util/limits.js'
 import { scopeList } from '../util/scope.js'
 import { didYouMean, isQuoted, quote } from '../util/text.js'
 import { isHost } from '../util/url.js'
@@ -107,6 +108,29 @@ export const seconds: Reader<number> = (value, refuse) => {
 export const positive: Reader<number> = (value, refuse) => {
   const problem = (): never => refuse(mustBe('a number above zero', value))
   return seconds(value, problem) || problem()
+}
+
+/** A copy of a JSON value of at most `limit` bytes. */
+export function jsonWithin(limit: number): Reader<unknown> {
+  return (value, refuse) => {
+    let json: string | undefined
+    try {
+      json = JSON.stringify(value)
+    } catch {
+      /* refused below */
+    }
+    if (json === undefined) return refuse('must be a JSON value')
+    const size = Buffer.byteLength(json)
+    if (size > limit) {
+      return refuse(
+        `is larger than the limit of ${limit} bytes, at ${size}; keep it in a store, and pass its id`
+      )
+    }
+    const plain: unknown = JSON.parse(json)
+    return tooDeep(plain)
+      ? refuse(`is nested deeper than the limit of ${LIMITS.json_depth}`)
+      : plain
+  }
 }
 
 export const list: Reader<string[]> = (value, refuse) => {

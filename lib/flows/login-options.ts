@@ -2,6 +2,7 @@ import {
   exactText,
   flag,
   host,
+  jsonWithin,
   readOptions,
   scope,
   seconds,
@@ -12,25 +13,8 @@ import {
 } from '../config/readers.js'
 import { authorizeQuery } from '../config/schema.js'
 import { LIMITS } from '../util/limits.js'
-import { isObject, tooDeep, type JsonObject } from '../util/json.js'
+import { isObject, type JsonObject } from '../util/json.js'
 import type { Provider } from '../registry/provider.js'
-
-const data: Reader<unknown> = (value, refuse) => {
-  let json: string | undefined
-  try {
-    json = JSON.stringify(value)
-  } catch {
-    /* refused below */
-  }
-  if (json === undefined) return refuse('must be a JSON value')
-  if (Buffer.byteLength(json) > LIMITS.data) {
-    return refuse(
-      `is larger than the limit of ${LIMITS.data} bytes, at ${Buffer.byteLength(json)}; keep it in a store, and pass its id`
-    )
-  }
-  const plain: unknown = JSON.parse(json)
-  return tooDeep(plain) ? refuse(`is nested deeper than the limit of ${LIMITS.json_depth}`) : plain
-}
 
 const state: Reader<string> = (value, refuse) => {
   const exact = exactText(value, refuse)
@@ -45,11 +29,12 @@ const LOGIN = {
   state,
   host,
   authorize_query: authorizeQuery,
-  data,
+  data: jsonWithin(LIMITS.data),
   max_age: seconds
 }
 const BY_CALL = {
   login: LOGIN,
+  startLogin: LOGIN,
   getToken: { ...LOGIN, redirect: flag },
   connectButton: { ...LOGIN, label: text, class: text, return_to: text }
 }

@@ -1,6 +1,6 @@
 import type { PageTexts } from '../../types/pages.js'
 
-export const ENGLISH: PageTexts = {
+export const ENGLISH: Required<PageTexts> = {
   sign_in_title: 'Sign in',
   sign_in_text: 'Choose how to continue.',
   no_providers_text: 'Use the sign-in link of your organisation.',
@@ -22,6 +22,7 @@ export const ENGLISH: PageTexts = {
   continue: 'Continue',
 
   try_again: 'Try again',
+  back: 'Go back',
   home: 'Go to the home page',
   expired_title: 'This sign-in cannot be finished',
   expired_text: 'It may have expired or been used already. Signing in also needs cookies.',
@@ -37,6 +38,8 @@ export const ENGLISH: PageTexts = {
   forbidden_text: 'The request was refused.',
   no_access_title: 'You cannot open this page',
   no_access_text: 'Your account does not have the access that it needs.',
+  taken_title: 'This account belongs to someone else',
+  taken_text: 'Another user here has it already, so it was not linked. You are still signed in.',
   error_title: 'That did not work',
   error_text: 'Something went wrong.'
 }

@@ -8,7 +8,7 @@ export interface Theme {
   logo?: string
   lang: string
   dir?: 'rtl'
-  texts: PageTexts
+  texts: Required<PageTexts>
   style: string
 }
 

@@ -17,7 +17,12 @@ export interface IdTokenExpectations {
   max_age?: number
   /** On a refresh: the claims that the login had. */
   previous?: Claims
+  /** A page or a native app has brought it, and not the token endpoint. The caller checks its nonce. */
+  is_presented?: boolean
 }
+
+/** Seconds for which a presented ID token can sign someone in. */
+export const PRESENTED_MAX_AGE = 600
 
 const REQUIRED = ['sub', 'exp', 'iat']
 
@@ -25,7 +30,7 @@ export function expectsIdToken(settings: ProviderSettings, scope: string): boole
   return speaksOpenId(settings) && (settings.openid ?? hasScope(scope, 'openid'))
 }
 
-/** OpenID Connect Core, sections 3.1.3.7 and 12.2, for a token from the token endpoint. */
+/** OpenID Connect Core, sections 3.1.3.7 and 12.2. */
 export async function verifyIdToken(
   provider: Provider,
   token: string | undefined,
@@ -39,13 +44,15 @@ export async function verifyIdToken(
     )
   }
   const signed = await decrypted(provider, token, 'the ID token')
+  const { settings, config } = provider
+  const clients = [settings.key, ...((expected.is_presented && config.own.native_clients) || [])]
   const { claims } = await verifyJwt(provider, signed, {
     what: 'the ID token',
-    audience: provider.settings.key,
+    audience: clients.length === 1 ? settings.key : clients,
     required: REQUIRED,
-    origin: 'provider'
+    origin: expected.is_presented ? 'caller' : 'provider'
   })
-  const problem = findProblem(provider.settings, claims, expected)
+  const problem = findProblem(settings, clients, claims, expected)
   if (problem !== undefined) throw invalidToken(provider, 'the ID token', problem)
   return claims
 }
@@ -66,6 +73,7 @@ export function namesAnotherUser(provider: Provider, token: string, previous?: C
 
 function findProblem(
   settings: ProviderSettings,
+  clients: string[],
   claims: Claims,
   expected: IdTokenExpectations
 ): string | undefined {
@@ -75,8 +83,11 @@ function findProblem(
   if (claims.iat! > now() + settings.clock_tolerance) {
     return `was issued in the future: ${futureTime('iat', claims.iat!)}`
   }
+  if (expected.is_presented && now() - claims.iat! > PRESENTED_MAX_AGE) {
+    return `was issued more than ${PRESENTED_MAX_AGE} s ago; get a new one`
+  }
   return (
-    partyProblem(settings, claims) ??
+    partyProblem(settings, clients, claims) ??
     nonceProblem(claims, expected) ??
     ageProblem(settings, claims, expected) ??
     changeProblem(claims, expected)
@@ -86,16 +97,19 @@ function findProblem(
 /** A token with several audiences may have been issued to any of them, unless `azp` says which. */
 function partyProblem(
   { key, trusted_audiences }: ProviderSettings,
+  clients: unknown[],
   claims: Claims
 ): string | undefined {
   if (claims.azp !== undefined) {
-    return claims.azp !== key
+    return !clients.includes(claims.azp)
       ? `was issued to the party ${quote(claims.azp)} ("azp"), not ${quote(key)}`
       : undefined
   }
   // An app's own preset may have a placeholder of this name, whose value is a string.
   const trusted = Array.isArray(trusted_audiences) ? trusted_audiences : []
-  const others = listOf(claims.aud).filter(name => name !== key && !trusted.includes(name))
+  const others = listOf(claims.aud).filter(
+    name => !clients.includes(name) && !trusted.includes(name)
+  )
   if (others.length === 0) return undefined
   return `is also for the audience ${quote(others)}, and has no "azp"; if you trust that audience, list it in "trusted_audiences"`
 }

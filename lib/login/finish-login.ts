@@ -1,5 +1,5 @@
 import type { Login, Tokens } from '../../types/index.js'
-import { codeOf, redeem } from '../flows/callback.js'
+import { codeOf, redeem, stateError } from '../flows/callback.js'
 import type { LoginRequest } from '../flows/login-options.js'
 import type { Provider } from '../registry/provider.js'
 import { speaksOpenId } from '../config/settings.js'
@@ -12,7 +12,7 @@ import { isFromOtherSite } from '../web/fetch-metadata.js'
 import { isFormPost } from '../web/forms.js'
 import type { RequestContext } from '../web/request-context.js'
 import { asPage, themeOf } from '../web/theme.js'
-import { toLogin, type StartedLogin } from './login-record.js'
+import { isForUser, toLogin, type StartedLogin } from './login-record.js'
 import { knowsState, spendLogin, unspentLogin } from './started-logins.js'
 
 /** Marks a form that the app has posted to itself. */
@@ -51,7 +51,8 @@ export async function finishLogin(
   context: RequestContext,
   provider: Provider,
   params: URLSearchParams,
-  options: LoginRequest
+  options: LoginRequest,
+  { isBuiltIn = false } = {}
 ): Promise<{ tokens: Tokens; started: StartedLogin } | undefined> {
   const { request, reply, webApp } = context
   reply.header('cache-control', 'no-store')
@@ -67,6 +68,10 @@ export async function finishLogin(
   params.delete(REPOSTED)
 
   const started = unspentLogin(context, provider, params)
+  if (isForUser(started.record.extra) && !isBuiltIn) {
+    const problem = `this login is a ${started.record.extra.intent}, which only the built-in callback finishes.`
+    throw stateError(provider, problem)
+  }
   if (webApp.secrets.length === 0) refuseUntrustedHost(provider, started, options)
   const login = withCallbackOptions(provider, toLogin(started), options)
 

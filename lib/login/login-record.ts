@@ -26,7 +26,16 @@ export interface LoginRecord {
     unasked?: boolean
     /** Marks of the sessions whose user this login may be linked to. */
     linkable?: string[]
+    /** What the login is for. Absent: to sign in. */
+    intent?: 'reauthenticate' | 'link' | 'connect'
+    /** For a link or a connect, the mark of the session that started it. */
+    session?: string
   }
+}
+
+/** Whether the login gives an account to the signed-in user, rather than signing someone in. */
+export function isForUser({ intent }: Pick<LoginRecord['extra'], 'intent'>): boolean {
+  return intent === 'link' || intent === 'connect'
 }
 
 /** A login that has started and not finished. */

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { aesGcmDecrypt, aesGcmEncrypt, hkdf, IV_BYTES } from '../util/crypto.js'
 import { parseFormat1 } from './format-1.js'
 import {
+  isForUser,
   recordFromJson,
   recordToJson,
   type LoginRecord,
@@ -12,9 +13,12 @@ import {
 /*
  * Format 2 of a sealed login is `2<key id><login id><AES-256-GCM of the record>`, in base64url.
  * The ids have fixed lengths and no separator, since some providers drop any other character.
+ *
+ * Format 3 differs only in that digit and in its keys. It is for a link or a connect, which a
+ * process that knows only format 2 would take for a sign-in.
  */
 
-const FORMAT_2 = /^2([\w-]{8})([\w-]{16})([\w-]{40,4096})$/
+const FORMAT = /^([23])([\w-]{8})([\w-]{16})([\w-]{40,4096})$/
 
 /** The random key in a browser's cookie. */
 export interface BrowserKey {
@@ -51,8 +55,13 @@ export function drawRandomValues(): SealValues & { newKey: BrowserKey } {
  * One HKDF-SHA-256 gives all that is secret about a login, so none of it is stored anywhere.
  * The app's `secret` is the salt: where there is one, the visitor cannot derive these keys.
  */
-function deriveKeys(browserKey: string, secret: string, login_id: string): LoginKeys {
-  const info = `fastify-oauth2-connect login 2 ${login_id}`
+function deriveKeys(
+  browserKey: string,
+  secret: string,
+  version: string,
+  login_id: string
+): LoginKeys {
+  const info = `fastify-oauth2-connect login ${version} ${login_id}`
   const bytes = hkdf(browserKey, info, { salt: secret, bytes: 96 })
   return {
     encryptionKey: bytes.subarray(0, 32),
@@ -68,24 +77,23 @@ export function sealLogin(
   { login_id, iv }: SealValues,
   record: LoginRecord
 ): StartedLogin {
-  const { encryptionKey, code_verifier, nonce } = deriveKeys(key.value, secret, login_id)
+  const version = isForUser(record.extra) ? '3' : '2'
+  const { encryptionKey, code_verifier, nonce } = deriveKeys(key.value, secret, version, login_id)
   const body = aesGcmEncrypt(encryptionKey, recordToJson(record), undefined, iv)
-  const state = `2${key.id}${login_id}${body}`
+  const state = `${version}${key.id}${login_id}${body}`
   return { state, login_id, record, code_verifier, nonce }
 }
 
 export function parseSealedLogin(text: string): SealedLogin | undefined {
-  return parseFormat2(text) ?? parseFormat1(text)
-}
-
-function parseFormat2(text: string): SealedLogin | undefined {
-  const [, key_id, login_id, body] = FORMAT_2.exec(text) ?? []
-  if (key_id === undefined || login_id === undefined || body === undefined) return undefined
+  const [, version, key_id, login_id, body] = FORMAT.exec(text) ?? []
+  if (key_id === undefined || login_id === undefined || body === undefined)
+    return parseFormat1(text)
   return {
     key_id,
     login_id,
     open(browserKey, secret) {
-      const { encryptionKey, code_verifier, nonce } = deriveKeys(browserKey, secret, login_id)
+      const keys = deriveKeys(browserKey, secret, version!, login_id)
+      const { encryptionKey, code_verifier, nonce } = keys
       const json = aesGcmDecrypt(encryptionKey, body)
       return json === undefined ? undefined : { json, code_verifier, nonce }
     }
@@ -104,7 +112,9 @@ export function openLogin(
     if (opened === undefined) continue
     const { json, code_verifier, nonce } = opened
     const record = recordFromJson(json)
-    return record && { state, login_id: sealed.login_id, record, code_verifier, nonce }
+    // With no secret, the visitor can seal any record.
+    if (record === undefined || (isForUser(record.extra) && secret === '')) return undefined
+    return { state, login_id: sealed.login_id, record, code_verifier, nonce }
   }
   return undefined
 }

@@ -12,7 +12,7 @@ import { warnOfOtherHost } from './other-host.js'
 import { saveLogin } from './started-logins.js'
 
 export type StartOptions = LoginRequest &
-  Pick<LoginRecord['extra'], 'return_to' | 'guarded' | 'silent' | 'acr' | 'linkable'> & {
+  Omit<LoginRecord['extra'], keyof LoginRequest | 'unasked'> & {
     /** Only a click on a page of the app leads to this login. */
     confirmed?: boolean
   }
@@ -62,13 +62,27 @@ function newLogin(
 
   // What the callback must know.
   const { host, max_age, data, kept, return_to, guarded, silent, acr, linkable } = options
+  const { intent, session } = options
   const unasked = !options.confirmed && wasSentHere(context) ? true : undefined
   const record: LoginRecord = {
     client: provider.id,
     expires_at: Math.ceil(now() + webApp.login_max_age),
     redirect_uri,
     scope: options.scope ?? provider.settings.scope,
-    extra: { host, max_age, data, kept, return_to, guarded, silent, acr, unasked, linkable }
+    extra: {
+      host,
+      max_age,
+      data,
+      kept,
+      return_to,
+      guarded,
+      silent,
+      acr,
+      unasked,
+      linkable,
+      intent,
+      session
+    }
   }
 
   // Sealing it under this browser's key gives the state, the PKCE verifier and the nonce.

@@ -5,7 +5,7 @@ import { digest, hmac } from '../util/crypto.js'
 import type { CookieJar } from '../web/cookies.js'
 import type { RequestContext } from '../web/request-context.js'
 import { ensureBrowserKey, hasBrowserKey, readBrowserKey, RecordCookie } from './login-cookies.js'
-import { recordToJson, type LoginRecord, type StartedLogin } from './login-record.js'
+import { isForUser, recordToJson, type LoginRecord, type StartedLogin } from './login-record.js'
 import {
   drawRandomValues,
   openLogin,
@@ -60,7 +60,7 @@ export function saveLogin(
   }
 
   // A link that is rendered again has the same state and id, so its earlier copies still work.
-  const state = options.state ?? (options.isLink ? linkState(key, record) : randomState())
+  const state = options.state ?? (options.isLink ? linkState(key, record) : randomState(record))
   const cookie = new RecordCookie(cookies, provider, state)
   const rendered = options.isLink ? parseSealedLogin(cookie.read() ?? '') : undefined
   // Drawn again, because the attempt above may have used the first IV.
@@ -73,8 +73,14 @@ export function saveLogin(
   return { ...login, state }
 }
 
-function randomState(): string {
-  return randomBytes(SHORT_STATE_BYTES).toString('hex')
+function randomState({ extra }: LoginRecord): string {
+  const state = randomBytes(SHORT_STATE_BYTES).toString('hex')
+  return isForUser(extra) ? `u${state.slice(1)}` : state
+}
+
+/** Whether a `state` that no longer opens had the form of a link's or a connect's. */
+export function seemsForUser(state: string): boolean {
+  return /^(?:3[\w-]{64,}|u[\da-f]{39})$/.test(state)
 }
 
 /** The same for the same link in the same browser, and unknown to anybody else. */

@@ -29,7 +29,7 @@ export async function addProviders(
   return providers
 }
 
-function warnOfNoProfile({ name, config, log }: Provider): void {
-  const warning = profileWarning(config)
+function warnOfNoProfile({ name, config, log, signsIn }: Provider): void {
+  const warning = signsIn ? profileWarning(config) : undefined
   if (warning !== undefined) log.warn({ provider: name }, `Provider "${name}": ${warning}`)
 }

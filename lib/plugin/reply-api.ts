@@ -1,8 +1,12 @@
 import type { AppOAuth2, ReplyOAuth2 } from '../../types/index.js'
 import { logout } from '../routes/logout.js'
-import { authUrl, getToken, ownClaims, ownLogoutUrl } from '../routes/own-routes.js'
+import { authUrl, getToken, ownClaims, ownLogoutUrl, returnUrl } from '../routes/own-routes.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 import { sessionEntry, currentLogin } from '../sign-in/current-login.js'
+import { giveNonce } from '../sign-in/nonces.js'
+import { signInByProof } from '../sign-in/proofs.js'
+import { startWithIntent } from '../sign-in/start.js'
+import { updateSession } from '../sign-in/update-session.js'
 import { userTokenSource } from '../sign-in/user-token-source.js'
 import type { RequestContext } from '../web/request-context.js'
 import { connectButton } from './button.js'
@@ -17,6 +21,11 @@ export function replyApi(
   return {
     authUrl: (name, ...given) => authUrl(signIn, context, name, templateOptions(given)),
     getToken: (name, options) => getToken(signIn, context, name, options),
+    startLogin: (name, options) => startWithIntent(signIn, context, name, options),
+    signIn: (name, proof) => signInByProof(signIn, context, name, proof),
+    nonce: name => giveNonce(signIn, context, name),
+    returnUrl: return_to => returnUrl(signIn, context, return_to),
+    updateSession: changes => updateSession(signIn, context, changes),
     connectButton: (name, ...given) => connectButton(signIn, context, name, templateOptions(given)),
     identity: async name => (await currentLogin(signIn, context, name))?.identity ?? null,
     session: () => sessionEntry(signIn, context),

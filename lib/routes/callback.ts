@@ -1,6 +1,7 @@
 import { stateError } from '../flows/callback.js'
 import { profile } from '../flows/profile.js'
 import { callbackParams, finishLogin } from '../login/finish-login.js'
+import { isForUser } from '../login/login-record.js'
 import { findLogin, isSpent } from '../login/started-logins.js'
 import type { Provider } from '../registry/provider.js'
 import { completeLogin } from '../sign-in/complete-login.js'
@@ -8,6 +9,7 @@ import { askToConfirm, CONFIRMED, isNewToSession, takeConfirmation } from '../si
 import { currentLogin } from '../sign-in/current-login.js'
 import { attemptAt } from '../sign-in/launch.js'
 import type { SignIn } from '../sign-in/sign-in.js'
+import { finishConnect, finishLink, userWhoStarted } from '../sign-in/user-intents.js'
 import { loginAccount } from '../users/login-identity.js'
 import { digest } from '../util/crypto.js'
 import { hasCode } from '../util/errors.js'
@@ -19,7 +21,7 @@ import { reloadsForStrictCookie } from './strict-cookie.js'
 
 type FinishedLogin = Awaited<ReturnType<typeof finishLogin>>
 
-/** `/oauth2/<name>/callback`: has the provider prove who is there, and completes the login. */
+/** `/oauth2/<name>/callback`: has the provider prove who is there, and acts on the intent. */
 export async function callbackRoute(
   signIn: SignIn,
   context: RequestContext,
@@ -31,6 +33,9 @@ export async function callbackRoute(
 
   const record = context.attempt.started?.record
   if (record !== undefined) refuseOtherAddress(signIn, context, provider, record.redirect_uri)
+  // Before the code is redeemed, so that the provider issues no tokens that nobody keeps.
+  if (record && isForUser(record.extra))
+    await userWhoStarted(signIn, context, provider, record.extra)
   if (record?.extra.unasked && (await needsClick(signIn, context, provider, params))) {
     return askToConfirm(signIn, context, provider, ownPath(context), params)
   }
@@ -39,29 +44,35 @@ export async function callbackRoute(
   const finished = await finishOnce(signIn, context, provider, params)
   if (finished === undefined) return
   const { tokens, started } = finished
-  const account = loginAccount(await profile(provider, tokens), tokens, started.record.scope)
-  return completeLogin(signIn, context, { provider, account, tokens, started })
+  const { intent, return_to } = started.record.extra
+  if (intent === 'link') await finishLink(signIn, context, provider, tokens, started.record)
+  else if (intent === 'connect')
+    await finishConnect(signIn, context, provider, tokens, started.record)
+  else {
+    const account = loginAccount(await profile(provider, tokens), tokens, started.record.scope)
+    const identity = await completeLogin(signIn, context, { provider, account, tokens, started })
+    if (identity === undefined) return
+  }
+  return signIn.sendBack(context, provider, return_to)
 }
 
 /**
  * The token request repeats the login's `redirect_uri`, so another one there would redeem a code
- * that was sent elsewhere. Under `secret`, an address outside the app is one that the app itself
- * chose, such as a relay's.
+ * that was sent elsewhere.
  */
 function refuseOtherAddress(
   signIn: SignIn,
-  { base, webApp }: RequestContext,
+  context: RequestContext,
   provider: Provider,
   redirect_uri: string
 ): void {
-  const targets = [signIn.callbackOf(provider), `${signIn.routeOf(provider.name)}/callback`]
-  const own = targets.map(target => withoutQuery(underBase(base, target).toWellFormed()))
-  const found = withoutQuery(redirect_uri)
-  if (own.includes(found)) return
-  if (webApp.secrets.length > 0 && !found.startsWith(`${base}/`)) return
+  if (signIn.leadsToCallback(context, provider, redirect_uri)) return
+  const [found, own] = [redirect_uri, underBase(context.base, signIn.callbackOf(provider))].map(
+    url => quote(withoutQuery(url))
+  )
   throw stateError(
     provider,
-    `this login was started for the callback ${quote(found)}, not ${quote(own[0])}; ` +
+    `this login was started for the callback ${found}, not ${own}; ` +
       'to finish it here, set that as the provider\'s "redirect_uri".'
   )
 }
@@ -93,7 +104,7 @@ async function finishOnce(
 ): Promise<FinishedLogin> {
   const demands = hasScope(provider.settings.scope, 'openid') ? { scope: 'openid' } : {}
   try {
-    return await finishLogin(context, provider, params, demands)
+    return await finishLogin(context, provider, params, demands, { isBuiltIn: true })
   } catch (error) {
     if (!hasCode(error, 'OAUTH2_STATE')) throw error
     if (!(await isRepeat(signIn, context, provider, params))) throw error
@@ -110,7 +121,8 @@ async function isRepeat(
   params: URLSearchParams
 ): Promise<boolean> {
   const current = await currentLogin(signIn, context, provider.name)
-  if (current === undefined) return false
+  // Nothing tells whether a link or a connect was refused the first time.
+  if (current === undefined || context.attempt?.is_for_user) return false
   const state = params.get('state') ?? ''
   const code = params.get('code') ?? ''
   const login = findLogin(context, provider, state)

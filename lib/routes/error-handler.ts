@@ -36,8 +36,21 @@ export async function handleError(
   if (await answeredByApp(signIn, context, error, attempt?.started)) return
   if (wantsJson(request)) throw publicError(request, error)
   logFailure(request, error)
-  const again = attempt && retryUrl(signIn, context, attempt)
-  await sendErrorPage(reply, error, { again, home: signIn.link(context, '/') })
+  const links = attempt && onwardLinks(signIn, context, attempt)
+  await sendErrorPage(reply, error, { ...links, home: signIn.link(context, '/') })
+}
+
+/** A login link would turn a link or a connect into a sign-in, so those only lead back. */
+function onwardLinks(
+  signIn: SignIn,
+  context: RequestContext,
+  attempt: Attempt
+): { again?: string; back?: string } {
+  const { provider, started, is_for_user } = attempt
+  const return_to = started?.record.extra.return_to
+  if (is_for_user) return { back: return_to && signIn.returnUrl(context, return_to) }
+  const canRetry = provider.signsIn && !provider.isOwn
+  return canRetry ? { again: retryUrl(signIn, context, attempt) } : {}
 }
 
 /** Whether the provider itself declined a login with `prompt=none`. Any other failure is shown. */

@@ -120,8 +120,9 @@ function refuseTakenPath(
 }
 
 /** A warning only, since the app may use this provider with the decorators alone. */
-function warnOfNoProfile({ name, config, settings, log, awaitsDiscovery }: Provider): void {
-  if (awaitsDiscovery || settings.authorize_url === undefined) return
+function warnOfNoProfile(provider: Provider): void {
+  const { name, config, settings, log, awaitsDiscovery, signsIn } = provider
+  if (!signsIn || awaitsDiscovery || settings.authorize_url === undefined) return
   // A problem that the options alone show was logged when the provider was added.
   if (profileWarning(config) !== undefined) return
   const hasProfile = (settings.userinfo_url ?? settings.profile_from) !== undefined

@@ -7,7 +7,7 @@ import { configError, loginRequired, OAuth2Error } from '../util/errors.js'
 import { isBrowserNavigation, isFromOtherSite } from '../web/fetch-metadata.js'
 import { isFormPost } from '../web/forms.js'
 import { fitsInHeaders, replaceRedirect } from '../web/onward-page.js'
-import type { RequestContext } from '../web/request-context.js'
+import { contextOf, type RequestContext } from '../web/request-context.js'
 import { linkableSessions } from '../sign-in/linking.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 import { currentLogin } from '../sign-in/current-login.js'
@@ -97,4 +97,14 @@ export function ownLogoutUrl(context: RequestContext, name: string, options: unk
   const url = logoutUrl(webApp.registry.getNow(name), options, base)
   if (isBrowserNavigation(request) && !fitsInHeaders(reply, url)) replaceRedirect(reply, url)
   return context.reachable(url)
+}
+
+/** Where to go after `signIn`. A visitor chose `return_to`, so it counts only if it is the app's. */
+export function returnUrl(
+  signIn: SignIn | undefined,
+  { reply }: RequestContext,
+  return_to: unknown
+): string {
+  if (signIn === undefined) throw configError('returnUrl needs the option routes: true.')
+  return signIn.returnUrl(contextOf(signIn.webApp, reply), return_to)
 }

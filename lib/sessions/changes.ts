@@ -34,6 +34,8 @@ export interface NewLogin {
 /** What the provider and the app say of a login when they are asked again. */
 export interface LoginChanges extends Identified {
   confirmed_at?: number
+  /** The record's `renewal` from before the app was asked. */
+  renewal?: string
 }
 
 /** By the id of a login, the latest first. `undefined` is a refusal. */
@@ -81,7 +83,9 @@ export function withLogin(
   keys: SessionKeys,
   added: NewLogin
 ): SessionRecord {
-  const { login, user, secret, tokens_secret } = added
+  const { user, secret, tokens_secret } = added
+  // The login may have noted the `renewal` of another user's session, which it now replaces.
+  const login = record.renewal === undefined ? { ...added.login, renewal: undefined } : added.login
   const held = heldSecrets(record, keys)
   const opened = latestAtEachProvider([login, ...loginsOpenedBy(held, record.logins)])
   const tokenSecrets = { ...tokenSecretsOf(held, keys), [login.id]: tokens_secret }
@@ -123,7 +127,7 @@ export function withLoginEnded(record: SessionRecord, id: string): SessionRecord
 export function withLoginChanged(
   record: SessionRecord,
   id: string,
-  { identity, provider_roles, confirmed_at }: LoginChanges
+  { identity, provider_roles, confirmed_at, renewal }: LoginChanges
 ): SessionRecord {
   const user = identity.user ?? record.user
   if (record.user !== undefined && !isSameUser(record.user, user)) return withLoginEnded(record, id)
@@ -132,6 +136,7 @@ export function withLoginChanged(
     ...login,
     identity: packIdentity(identity),
     provider_roles,
+    renewal,
     confirmed_at: confirmed_at ?? login.confirmed_at
   }))
   return changed === record ? record : { ...changed, user }

@@ -1,11 +1,14 @@
 import type { Logger, Store } from '../../types/index.js'
 import type { Services } from '../services.js'
+import { AGAIN, untilSwapped } from '../stores/swap.js'
 import { inBatches } from '../util/batches.js'
 import { LIMITS } from '../util/limits.js'
+import { now } from '../util/time.js'
 import { deleteRecord, endedBetween, endLogins, type Remains } from './end-logins.js'
 import { recordKey } from './keys.js'
 import { addToIndex, readIndex, removeFromIndex, type IndexEntry } from './label-index.js'
-import { decodeSummary, isLive, summaryKeyOf } from './record.js'
+import { withoutEnded, type Marks } from './marks.js'
+import { decodeSummary, isLive, summaryKeyOf, withMarks } from './record.js'
 import { labelsOf, type Summary } from './summary.js'
 
 export interface FoundSession {
@@ -54,6 +57,43 @@ export class SessionDirectory {
     const ended = results.filter(remains => remains !== undefined)
     await endLogins(this, ended.flat())
     return ended.length
+  }
+
+  /**
+   * Adds to each session the marks that `marksFor` gives for it at that moment, and resolves to how
+   * many got some. A session whose last login they end is removed.
+   */
+  async mark(
+    sessions: FoundSession[],
+    marksFor: (summary: Summary) => Marks | undefined
+  ): Promise<number> {
+    const results = await inBatches(sessions, session => this.#mark(session, marksFor))
+    const marked = results.filter(remains => remains !== undefined)
+    await endLogins(this, marked.flat())
+    return marked.length
+  }
+
+  #mark(
+    found: FoundSession,
+    marksFor: (summary: Summary) => Marks | undefined
+  ): Promise<Remains[] | undefined> {
+    let known: FoundSession | undefined = found
+    let remains: Remains[] | undefined
+    return untilSwapped(async () => {
+      const session = known ?? (await this.read(found))
+      known = undefined
+      const marks = session && marksFor(session.summary)
+      // A store's client may send a swap twice, so the earlier try may have done the work.
+      if (session === undefined || marks === undefined) return remains
+
+      const { id, summary, text } = session
+      const { logins } = withoutEnded(summary, marks)
+      const staying = logins.some(isLive) ? logins : undefined
+      const next = staying && withMarks(summaryKeyOf(session), text, marks)
+      remains = endedBetween(summary, staying)
+      const ttl = Math.max(summary.expires_at - now(), 1)
+      return (await this.store.swap(recordKey(id), text, next, ttl)) ? remains : AGAIN
+    })
   }
 
   /** Enters the live logins of `summary` under each label that they did not have `before`. */

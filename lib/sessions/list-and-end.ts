@@ -1,13 +1,15 @@
 import type { Logger, SessionEntry, SessionsApi, Store } from '../../types/index.js'
-import { readOptions, text } from '../config/readers.js'
+import { flag, readOptions, text, type Read } from '../config/readers.js'
+import { randomText } from '../util/crypto.js'
 import { configError } from '../util/errors.js'
 import { isObject, textOf } from '../util/json.js'
 import { quote } from '../util/text.js'
 import { SessionDirectory, type FoundSession } from './directory.js'
+import type { Marks } from './marks.js'
 import { isLive } from './record.js'
 import { label, type Summary } from './summary.js'
 
-const END_OPTIONS = { id: text, except: text }
+const END_OPTIONS = { id: text, except: text, logins_only: flag }
 
 /** `oauth2.sessions`. */
 export function sessionsApi(services: { store: Store; log: Logger }): SessionsApi {
@@ -26,14 +28,32 @@ export function sessionsApi(services: { store: Store; log: Logger }): SessionsAp
 
     async end(who, options) {
       const owner = ownerLabel('sessions.end', who)
-      const { id, except } = readEndOptions(options)
+      const { id, except, logins_only } = readEndOptions(options)
+      if (logins_only && 'user' in who) {
+        throw configError(
+          'The sessions.end option "logins_only" needs { provider, id }, not { user }.'
+        )
+      }
       const sessions = await sessionsOf(owner)
       const chosen = sessions.filter(
         each => each.id !== except && (id === undefined || each.id === id)
       )
+      if (logins_only) return directory.mark(chosen, summary => endOfLogins(owner, summary))
       return directory.end(chosen, summary => belongsTo(owner, summary))
+    },
+
+    async renew(who) {
+      const owner = ownerLabel('sessions.renew', who)
+      const marks = { renewal: randomText(6) }
+      const sessions = await sessionsOf(owner)
+      return directory.mark(sessions, summary => (belongsTo(owner, summary) ? marks : undefined))
     }
   }
+}
+
+function endOfLogins(account: string, { logins }: Summary): Marks | undefined {
+  const ended = logins.filter(login => login.account === account).map(login => login.id)
+  return ended.length > 0 ? { ended } : undefined
 }
 
 export function toEntry({ id, summary }: Pick<FoundSession, 'id' | 'summary'>): SessionEntry {
@@ -65,7 +85,7 @@ function ownerLabel(caller: string, who: unknown): string {
   )
 }
 
-function readEndOptions(options: unknown): { id?: string; except?: string } {
+function readEndOptions(options: unknown): Read<typeof END_OPTIONS> {
   const read = readOptions(options, END_OPTIONS, { what: 'sessions.end option' })
   // A form field that is missing must not turn "end this one" into "end all".
   for (const name of ['id', 'except'] as const) {

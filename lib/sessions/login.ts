@@ -14,10 +14,14 @@ export interface LoginDetails {
   asked: string
   /** The `acr_values` that a guard asked for, met or not. */
   asked_acr?: string[]
-  /** The digest of its callback's `state`. */
+  /** The digest of its callback's `state`. Empty for a login with no redirect. */
   state: string
   /** When the user authenticated at the provider, where that is known. */
   authenticated_at?: number
+  /** Its provider cannot be asked again, so a revalidation asks only the app. */
+  asks_app_only?: true
+  /** The record's `renewal` from just before the app was last asked about this login. */
+  renewal?: string
 }
 
 /** One provider's login within a session. */
@@ -38,7 +42,11 @@ export interface StoredLogin extends Omit<SessionLogin, 'identity'> {
 }
 
 /** The identity is frozen, since all requests of a session share it. */
-export function unpackLogin(login: StoredLogin, user: User | undefined): SessionLogin {
-  const identity = withUser(unpackIdentity(login.identity), user, login.provider_roles)
+export function unpackLogin(
+  login: StoredLogin,
+  user: User | undefined,
+  data?: unknown
+): SessionLogin {
+  const identity = withUser(unpackIdentity(login.identity), user, login.provider_roles, data)
   return { ...login, identity }
 }

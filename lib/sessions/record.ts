@@ -3,12 +3,14 @@ import type { User } from '../../types/index.js'
 import { aesGcmEncrypt, aesGcmDecrypt, hkdf, IV_BYTES } from '../util/crypto.js'
 import { now } from '../util/time.js'
 import type { StoredLogin } from './login.js'
+import { joinMarks, markedRecord, withoutEnded, type Marks } from './marks.js'
 import type { LoginSummary, Summary } from './summary.js'
 
 /*
  * Stored format 2: `2.<summary>.<record>`, each part JSON under AES-256-GCM. The summary is the
  * record's associated data, so a session whose summary is damaged does not open.
- * Add to it, but never change what a member means.
+ * Format 3 is the same with `.<marks>` at the end, under the summary's key and tied to the record.
+ * Add to them, but never change what a member means.
  */
 
 export interface SessionRecord {
@@ -22,6 +24,10 @@ export interface SessionRecord {
   summary_secret: string
   /** Set by a logout, which removes the record once it has all that it needs from it. */
   logged_out?: true
+  /** Names the latest `sessions.renew`. A login that has another must be put to the app again. */
+  renewal?: string
+  /** The values from `updateSession`, by their owner. */
+  data?: Record<string, unknown>
 }
 
 /** A secret that a login put into a cookie. */
@@ -36,6 +42,7 @@ export interface CookieSecret {
 }
 
 const VERSION = '2'
+const MARKED_VERSION = '3'
 
 /*
  * A summary is stored as lists, since the names of its members would be a third of it. These orders
@@ -53,6 +60,12 @@ const LOGIN = [
   'sid',
   'iat'
 ] as const
+
+interface Parts {
+  summary: string
+  record: string
+  marks?: string
+}
 
 /** JSON turns an absent member into `null`. */
 type Row = unknown[]
@@ -78,13 +91,31 @@ export function encodeRecord(
 /** `undefined` for what was not written under this key. */
 export function decodeRecord(key: string, text: string): SessionRecord | undefined {
   const parts = split(text)
-  return parts && parse<SessionRecord>(aesGcmDecrypt(bytesOf(key), parts.record, parts.summary))
+  const record =
+    parts && parse<SessionRecord>(aesGcmDecrypt(bytesOf(key), parts.record, parts.summary))
+  if (record === undefined || parts?.marks === undefined) return record
+  const marks = marksIn(summaryKeyOf(record), parts)
+  return marks && markedRecord(record, marks)
 }
 
 export function decodeSummary(summaryKey: Buffer, text: string): Summary | undefined {
   const parts = split(text)
   const rows = parts && parse<SummaryRows>(aesGcmDecrypt(summaryKey, parts.summary))
-  return rows && fromRows(rows)
+  const marks = rows && marksIn(summaryKey, parts)
+  return marks && withoutEnded(fromRows(rows), marks)
+}
+
+/** The same session with further marks. `text` must be one that `decodeSummary` has opened. */
+export function withMarks(summaryKey: Buffer, text: string, added: Marks): string {
+  const parts = split(text)!
+  const marks = JSON.stringify(joinMarks(marksIn(summaryKey, parts)!, added))
+  const encryptedMarks = aesGcmEncrypt(summaryKey, marks, parts.record)
+  return [MARKED_VERSION, parts.summary, parts.record, encryptedMarks].join('.')
+}
+
+/** `undefined` where they are damaged. The session then does not open. */
+function marksIn(summaryKey: Buffer, { marks, record }: Parts): Marks | undefined {
+  return marks === undefined ? {} : parse<Marks>(aesGcmDecrypt(summaryKey, marks, record))
 }
 
 /** Deriving it costs more than using it, so a caller that reads and then writes derives it once. */
@@ -102,10 +133,11 @@ export function isLive({ expires_at }: { expires_at: number }): boolean {
   return now() < expires_at
 }
 
-function split(text: string): { summary: string; record: string } | undefined {
+function split(text: string): Parts | undefined {
   const parts = text.split('.')
-  if (parts.length !== 3 || parts[0] !== VERSION) return undefined
-  return { summary: parts[1]!, record: parts[2]! }
+  const isKnown =
+    parts.length === 3 ? parts[0] === VERSION : parts.length === 4 && parts[0] === MARKED_VERSION
+  return isKnown ? { summary: parts[1]!, record: parts[2]!, marks: parts[3] } : undefined
 }
 
 /** The cookie's key is random and has this one use, so a guard derives nothing. */

@@ -1,4 +1,5 @@
 import type { User } from '../../types/index.js'
+import { dataOf } from './data.js'
 import { recordKey, type SessionKeys } from './keys.js'
 import { unpackLogin, type SessionLogin } from './login.js'
 import type { CookieSecret } from './record.js'
@@ -38,6 +39,6 @@ function openWith(
   if (record.logged_out || secrets.length === 0) return undefined
   const { user, seen_at } = record
   const stored = latestAtEachProvider(loginsOpenedBy(secrets, record.logins))
-  const logins = stored.map(login => unpackLogin(login, user))
+  const logins = stored.map(login => unpackLogin(login, user, dataOf(record, login)))
   return { keys, user, logins, seen_at, secrets, store_key: recordKey(keys.id), record, text }
 }

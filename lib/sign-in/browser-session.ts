@@ -103,7 +103,11 @@ export class BrowserSessions {
   /**
    * Adds a login to this browser's session, or starts one. Pass no `tokens` where a connection has them.
    */
-  async start(reply: FastifyReply, details: LoginDetails, tokens?: Tokens): Promise<void> {
+  async start(
+    reply: FastifyReply,
+    details: LoginDetails,
+    tokens?: Tokens
+  ): Promise<Session | null> {
     const { request } = reply
     const browser = {
       keys: (await this.joinedByLogin(request))?.keys,
@@ -112,8 +116,9 @@ export class BrowserSessions {
       setCookie: (value: string) => this.#cookie.write(reply, value, this.max_age),
       addCookie: (value: string) => this.#cookie.writeExtra(reply, value, this.max_age)
     }
-    this.#remember(request, await addLogin(this.#records, browser, details, tokens))
+    const session = await addLogin(this.#records, browser, details, tokens)
     this.#cookie.removeExtras(reply)
+    return this.#remember(request, session)
   }
 
   /** Ends this browser's session. Where the store fails, the cookie stays for a second try. */
@@ -137,10 +142,15 @@ export class BrowserSessions {
    * Renews or ends logins of this browser's session, which ends with the last of them. A login that
    * has ended stays so.
    */
-  async applyAnswers(request: FastifyRequest, answers: Answers): Promise<Session | null> {
+  applyAnswers(request: FastifyRequest, answers: Answers): Promise<Session | null> {
+    return this.change(request, record => withAnswers(record, answers))
+  }
+
+  /** Changes the record of this browser's session, and resolves to the session as it then is. */
+  async change(request: FastifyRequest, change: Change): Promise<Session | null> {
     const session = await this.of(request)
     if (session === null) return null
-    const stored = await this.#records.change(session.keys, record => withAnswers(record, answers))
+    const stored = await this.#records.change(session.keys, change)
     return this.#remember(request, stored && openSession(session.keys, stored))
   }
 

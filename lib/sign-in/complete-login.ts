@@ -4,61 +4,82 @@ import { countAttempt } from '../login/loop-counter.js'
 import type { Provider } from '../registry/provider.js'
 import type { LoginDetails } from '../sessions/login.js'
 import type { Account } from '../users/identity.js'
-import { authenticatedAt, identifyLogin } from '../users/login-identity.js'
+import { authenticatedAt, identifyLogin, NO_TOKENS } from '../users/login-identity.js'
 import { digest } from '../util/crypto.js'
 import { configError } from '../util/errors.js'
 import type { RequestContext } from '../web/request-context.js'
 import { runHandler, unsentReply } from './app-handler.js'
-import { connect, keepsTokens } from './keep-tokens.js'
+import { keepLoginTokens } from './keep-tokens.js'
 import { userToLink } from './linking.js'
-import type { SignIn } from './sign-in.js'
+import { refuseUnlessSignsIn, type SignIn } from './sign-in.js'
 import { rememberAlgorithm } from './usual-algorithm.js'
 
-/** A started login whose provider has proved who is there. */
+/** Somebody has proved that they hold this account. */
 export interface ProvenLogin {
   provider: Provider
   account: Account
-  tokens: Tokens
-  started: Pick<StartedLogin, 'state' | 'record'>
+  /** The tokens to keep for the login, where it brought some. */
+  tokens?: Tokens
+  /** An ID token that was the whole proof. The app's hooks see it, and it is not kept. */
+  id_token?: string
+  /** Absent for a login with no redirect. */
+  started?: Pick<StartedLogin, 'state' | 'record'>
+  asks_app_only?: true
 }
 
 /**
- * Where every login completes: `resolve_user`, `on_login`, the connection, the session and the way
- * back. It checks no proof; that is the caller's part. Nothing is stored until the app has agreed.
+ * Where every login completes: `resolve_user`, `on_login`, the connection and the session. It
+ * checks no proof; that is the caller's part. Nothing is stored until the app has agreed. Resolves
+ * to `undefined` where `on_login` has replied.
  */
 export async function completeLogin(
   signIn: SignIn,
   context: RequestContext,
   login: ProvenLogin
-): Promise<void> {
+): Promise<Identity | undefined> {
   const { sessions, webApp } = signIn
-  const { provider, account, tokens, started } = login
-  const { extra } = started.record
+  const { provider, account, started } = login
+  const tokens = login.tokens ?? tokensForHooks(login)
+  refuseUnlessSignsIn(provider)
 
-  const current = await userToLink(signIn, context.request, provider, started.record)
-  const identified = await identifyLogin(webApp, provider, account, { tokens, current })
+  const intent = started?.record.extra.intent === 'reauthenticate' ? 'reauthenticate' : 'sign-in'
+  const current = started && (await userToLink(signIn, context.request, provider, started.record))
+  const earlier = webApp.options.resolve_user && (await sessions?.of(context.request))
+  const identified = await identifyLogin(webApp, provider, account, { intent, tokens, current })
   const { identity } = identified
-  if (extra.guarded && sessions !== undefined) countAttempt(context, started.state)
-  if (await answeredByApp(signIn, context, { identity, tokens })) return
+  if (started?.record.extra.guarded && sessions !== undefined) countAttempt(context, started.state)
+  if (await answeredByApp(signIn, context, { identity, tokens })) return undefined
 
-  const isConnection = keepsTokens(provider)
-  if (isConnection) await connect(webApp, provider, identity, tokens)
-  if (sessions !== undefined) {
-    await rememberAlgorithm(webApp.store, provider, tokens, sessions.max_age)
-    const details = { ...identified, ...detailsOf(login) }
-    await sessions.start(context.reply, details, isConnection ? undefined : tokens)
-  }
-  return signIn.sendBack(context, provider, extra.return_to)
+  const isConnection = login.tokens && (await keepLoginTokens(webApp, provider, identity, tokens))
+  if (sessions === undefined) return identity
+
+  if (login.tokens) await rememberAlgorithm(webApp.store, provider, tokens, sessions.max_age)
+  const details = { ...identified, ...detailsOf(login, tokens), renewal: earlier?.record.renewal }
+  const session = await sessions.start(
+    context.reply,
+    details,
+    isConnection ? undefined : login.tokens
+  )
+  // The session's copy has its `data`.
+  return session?.logins.find(each => each.client === provider.id)?.identity ?? identity
+}
+
+function tokensForHooks({ id_token, account: { claims } }: ProvenLogin): Tokens {
+  return claims === null ? NO_TOKENS : { ...NO_TOKENS, id_token, claims }
 }
 
 /** What a session keeps of a login, beside its identity and its tokens. */
-function detailsOf({ provider, tokens, started }: ProvenLogin): Omit<LoginDetails, 'identity'> {
+function detailsOf(
+  { provider, started, asks_app_only }: ProvenLogin,
+  tokens: Tokens
+): Omit<LoginDetails, 'identity'> {
   return {
     client: provider.id,
-    asked: started.record.scope,
-    asked_acr: started.record.extra.acr,
-    state: digest(started.state),
-    authenticated_at: authenticatedAt(tokens)
+    asked: started?.record.scope ?? '',
+    asked_acr: started?.record.extra.acr,
+    state: started === undefined ? '' : digest(started.state),
+    authenticated_at: authenticatedAt(tokens),
+    asks_app_only
   }
 }
 

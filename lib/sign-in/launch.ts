@@ -4,18 +4,21 @@ import { isLooping, resetAttempts } from '../login/loop-counter.js'
 import { otherHost } from '../login/other-host.js'
 import { startLogin, type StartOptions } from '../login/start-login.js'
 import type { Provider } from '../registry/provider.js'
-import { loginRequired } from '../util/errors.js'
+import { configError, loginRequired } from '../util/errors.js'
 import { pathOf, underBase } from '../util/url.js'
 import { wasSentHere } from '../web/arrival.js'
 import { sharesSession } from '../web/origins.js'
 import type { RequestContext } from '../web/request-context.js'
 import { absoluteTarget, returnTarget } from '../web/return-to.js'
-import type { StartedLogin } from '../login/login-record.js'
-import { findLogin } from '../login/started-logins.js'
+import { isForUser, type StartedLogin } from '../login/login-record.js'
+import { findLogin, seemsForUser } from '../login/started-logins.js'
 import { askToConfirm, isNewToSession, takeConfirmation } from './confirm.js'
-import { fromQuery, toQuery, type Launch } from './launch-query.js'
+import { currentLogin } from './current-login.js'
+import { HAND_OVER, takeOver } from './hand-over.js'
+import { fromQuery, stepUpParams, toQuery, type Launch } from './launch-query.js'
 import { linkableSessions } from './linking.js'
-import type { SignIn } from './sign-in.js'
+import { appPageUrl, isAtPage } from './sign-in-page.js'
+import { refuseUnlessSignsIn, type SignIn } from './sign-in.js'
 
 const LOOPING =
   'signing in keeps starting again, as no usable session comes back; check that cookies are ' +
@@ -27,6 +30,8 @@ export interface Attempt {
   provider: Provider
   /** The login that a callback names. Finishing it may delete its cookie, so it is noted here. */
   started?: StartedLogin
+  /** It was a link or a connect, which no login link can repeat. */
+  is_for_user?: boolean
 }
 
 declare module '../web/request-context.js' {
@@ -40,8 +45,10 @@ export function attemptAt(
   provider: Provider,
   params: URLSearchParams
 ): Attempt {
-  const found = findLogin(context, provider, params.get('state') ?? '')
-  return { provider, started: typeof found === 'string' ? undefined : found }
+  const state = params.get('state') ?? ''
+  const found = findLogin(context, provider, state)
+  if (typeof found === 'string') return { provider, is_for_user: seemsForUser(state) }
+  return { provider, started: found, is_for_user: isForUser(found.record.extra) }
 }
 
 /** `GET /oauth2/<name>`. */
@@ -50,8 +57,11 @@ export async function launchRoute(
   context: RequestContext,
   provider: Provider
 ): Promise<void> {
-  context.attempt = { provider }
   const query = callbackParams(context)
+  const handed = query.get(HAND_OVER)
+  context.attempt = { provider, is_for_user: handed !== null }
+  if (handed !== null) return context.redirect(await takeOver(signIn, context, provider, handed))
+
   const options = fromQuery(signIn, provider, query)
   const confirmed = takeConfirmation(context, provider, query)
   await launch(signIn, context, provider, { ...options, confirmed })
@@ -64,37 +74,73 @@ export async function launch(
   provider: Provider,
   given: Launch
 ): Promise<void> {
+  refuseUnlessSignsIn(provider)
   if (given.guarded && isLooping(context)) {
     resetAttempts(context)
     throw loginRequired(provider.name, LOOPING)
   }
   const options = { ...given, return_to: returnTarget(context, given.return_to) }
-  const redirect_uri = underBase(context.base, signIn.callbackOf(provider))
-  const path = pathOf(context.base) + signIn.routeOf(provider.name)
-
-  // The login cookie must be set on the host that gets the callback.
-  const callback = options.moved ? undefined : otherHost(context, redirect_uri)?.callback
-  if (callback !== undefined) {
-    // Where this host gets the session too, the browser can come back to it.
-    if (sharesSession(context, callback)) {
-      options.return_to = absoluteTarget(context, options.return_to ?? signIn.landingOf(provider))
-    }
-    return context.redirect(`${callback.origin}${path}?${toQuery(options).toString()}`)
-  }
+  const detour = detourUrl(signIn, context, provider, options)
+  if (detour !== undefined) return context.redirect(detour)
 
   const isUnasked = !options.confirmed && wasSentHere(context)
   if (isUnasked && (await isNewToSession(signIn, context, provider))) {
+    const path = pathOf(context.base) + signIn.routeOf(provider.name)
     return askToConfirm(signIn, context, provider, path, toQuery(options))
   }
 
   const login: StartOptions = {
     ...options,
-    redirect_uri,
+    redirect_uri: underBase(context.base, signIn.callbackOf(provider)),
     authorize_query: authorizeQuery(options),
     silent: options.hints?.prompt === 'none' || undefined
   }
+  const isDemanded = options.guarded || options.max_age !== undefined || options.acr !== undefined
+  if (isDemanded && (await currentLogin(signIn, context))) login.intent = 'reauthenticate'
   if (!options.no_link) login.linkable = linkableSessions(signIn, context.request, login)
   return context.redirect(await startLogin(context, provider, login))
+}
+
+/** Where the browser must go, if this login cannot start here: the app's page, or another host. */
+export function detourUrl(
+  signIn: SignIn,
+  context: RequestContext,
+  provider: Provider,
+  options: Launch
+): string | undefined {
+  if (provider.isOwn) return ownPageUrl(signIn, context, provider, options)
+
+  // The login cookie must be set on the host that gets the callback.
+  const redirect_uri = underBase(context.base, signIn.callbackOf(provider))
+  const callback = options.moved ? undefined : otherHost(context, redirect_uri)?.callback
+  if (callback === undefined) return undefined
+  // Where this host gets the session too, the browser can come back to it.
+  const return_to = sharesSession(context, callback)
+    ? absoluteTarget(context, options.return_to ?? signIn.landingOf(provider))
+    : options.return_to
+  const path = pathOf(context.base) + signIn.routeOf(provider.name)
+  return `${callback.origin}${path}?${toQuery({ ...options, return_to }).toString()}`
+}
+
+function ownPageUrl(
+  signIn: SignIn,
+  context: RequestContext,
+  { name, config }: Provider,
+  { return_to, max_age }: Launch
+): string {
+  const { sign_in_url } = config.own
+  if (sign_in_url === undefined) {
+    throw loginRequired(name, 'it has no "sign_in_url" to send the browser to.')
+  }
+  if (isAtPage(context, sign_in_url)) {
+    throw configError(
+      'the page at "sign_in_url" itself starts a login; ' +
+        'if it is behind requireLogin, give its route config: { oauth2: { open: true } }.',
+      name
+    )
+  }
+  // With `max_age`, the page can tell that it must ask a signed-in user too.
+  return appPageUrl(signIn, context, sign_in_url, return_to, stepUpParams({ max_age }))
 }
 
 function authorizeQuery({ hints = {}, acr }: Launch): Overrides {

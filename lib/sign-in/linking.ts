@@ -15,7 +15,8 @@ import { pickLogin } from './current-login.js'
 
 const STEP_UP_PARAMS = ['max_age', 'acr_values']
 
-const markOf = (session_id: string): string => digest(session_id).slice(0, 12)
+/** What a started login knows a session by. */
+export const markOf = (session_id: string): string => digest(session_id).slice(0, 12)
 
 /**
  * For a starting login to remember: marks of the sessions that the browser's cookies name, unless

@@ -6,7 +6,7 @@ import { page } from '../html/page.js'
 import { html, type Html } from '../html/template.js'
 import { naming } from '../html/texts.js'
 import type { Provider } from '../registry/provider.js'
-import { OAuth2Error } from '../util/errors.js'
+import { hasLabel, OAuth2Error } from '../util/errors.js'
 import { inProduction } from '../util/production.js'
 import { isForVisitor, statusOf } from '../web/public-error.js'
 import { asPage, themeOf } from '../web/theme.js'
@@ -24,7 +24,7 @@ const TOPICS = {
   OAUTH2_FORBIDDEN: 'forbidden'
 } as const satisfies Partial<Record<ErrorCode, string>>
 
-type Topic = (typeof TOPICS)[keyof typeof TOPICS] | 'no_access' | 'error'
+type Topic = (typeof TOPICS)[keyof typeof TOPICS] | 'no_access' | 'taken' | 'error'
 
 interface Words {
   heading: string
@@ -33,6 +33,7 @@ interface Words {
 
 interface ErrorLinks {
   again?: string
+  back?: string
   sign_in?: string
   home: string
 }
@@ -107,11 +108,12 @@ export function sendRefusalPage(
 }
 
 function topicOf(error: Error): Topic {
+  if (hasLabel(error, 'account-taken')) return 'taken'
   const topics: Partial<Record<ErrorCode, Topic>> = TOPICS
   return error instanceof OAuth2Error ? (topics[error.code] ?? 'error') : 'error'
 }
 
-function wordsFor(texts: PageTexts, topic: Topic): Words {
+function wordsFor(texts: Required<PageTexts>, topic: Topic): Words {
   return { heading: texts[`${topic}_title`], advice: texts[`${topic}_text`] }
 }
 
@@ -124,7 +126,7 @@ function sendFailure(
   const { texts } = themeOf(reply)
   const content = html`<p>${isForVisitor(error) ? error.message : advice}</p>
 ${links.again !== undefined && mainLink(links.again, texts.try_again)}
-${links.sign_in !== undefined && mainLink(links.sign_in, texts.sign_in_title)}
+${links.back !== undefined && mainLink(links.back, texts.back)}${links.sign_in !== undefined && mainLink(links.sign_in, texts.sign_in_title)}
 <a class="button" href="${links.home}">${texts.home}</a>
 ${error instanceof OAuth2Error && detailOf(error)}`
   return sendPage(reply.code(statusOf(error)), heading, content)

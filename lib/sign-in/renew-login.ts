@@ -1,10 +1,10 @@
-import type { Claims, Profile, Tokens } from '../../types/index.js'
+import type { Claims, Identity, Profile, Tokens, User } from '../../types/index.js'
 import { profile as readProfile, profileFromUserinfo } from '../flows/profile.js'
 import { isUserinfoRefusal } from '../flows/refusal.js'
 import type { Provider } from '../registry/provider.js'
 import { refreshNow, storedTokens, type TokenRecord } from '../tokens/stored-tokens.js'
-import { addUser, makeIdentity, type Identified } from '../users/identity.js'
-import { loginAccount } from '../users/login-identity.js'
+import { addUser, makeIdentity, withUser, type Identified } from '../users/identity.js'
+import { loginAccount, NO_TOKENS } from '../users/login-identity.js'
 import { accessTokenClaims, firstAt, rolePaths, rolesIn } from '../users/roles.js'
 import { hasCode, loginRequired, OAuth2Error } from '../util/errors.js'
 import { withoutUndefined } from '../util/json.js'
@@ -39,11 +39,23 @@ export async function renewLogin(
   sources.push(await accessTokenClaims(provider, account, tokens))
   refuseStaleRoles(provider, sources, claims)
 
-  const current = login.identity.user
-  const context = { tokens, current, revalidating: true }
-  const renewed = await addUser(webApp, makeIdentity(webApp, provider, account, sources), context)
+  const identity = makeIdentity(webApp, provider, account, sources)
+  return renewUser(webApp, provider, login, { identity, tokens, current: login.identity.user })
+}
+
+/** Asks the app about a login: about the `identity` that its provider just gave, else the stored one. */
+export async function renewUser(
+  webApp: WebApp,
+  provider: Provider,
+  login: SessionLogin,
+  given: { identity?: Identity; tokens?: Tokens; current?: User }
+): Promise<Identified> {
+  const { tokens = NO_TOKENS, current } = given
+  const identity = given.identity ?? withUser(login.identity, undefined, login.provider_roles)
+  const context = { intent: 'revalidate', revalidating: true, tokens, current } as const
+  const renewed = await addUser(webApp, identity, context)
   const { user } = renewed.identity
-  if (user !== undefined && !isSameUser(current, user)) {
+  if (user !== undefined && !isSameUser(login.identity.user, user)) {
     throw loginRequired(provider.name, '"resolve_user" gave another user than the session has.')
   }
   return renewed

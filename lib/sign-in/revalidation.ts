@@ -10,10 +10,10 @@ import { hasCode, messageOf, OAuth2Error } from '../util/errors.js'
 import { ExpiringMap } from '../util/expiring-map.js'
 import { SingleFlight } from '../util/single-flight.js'
 import { now } from '../util/time.js'
+import { askApp, awaitsApp } from './ask-app.js'
 import type { BrowserSessions } from './browser-session.js'
-import { addUserAndRoles, lacksUserOrRoles } from './first-user.js'
 import { countingProvider, tokensOfAccount } from './login-tokens.js'
-import { isRefusal, renewLogin } from './renew-login.js'
+import { isRefusal, renewLogin, renewUser } from './renew-login.js'
 
 /** Seconds without asking again after a failure. `retry_after` is the most that a provider gets. */
 const PAUSE = { login: 30, provider: 10, retry_after: 300 }
@@ -56,14 +56,13 @@ export class Revalidation {
    */
   currentSession(request: FastifyRequest): Awaitable<Session | null> {
     return andThen(this.#sessions.of(request), session =>
-      session?.logins.some(this.#isStale) ? this.#update(request, session) : session
+      session !== null && this.#isStale(session) ? this.#update(request, session) : session
     )
   }
 
-  readonly #isStale = (login: SessionLogin): boolean => this.#lacksUser(login) || this.#isDue(login)
-
-  #lacksUser(login: SessionLogin): boolean {
-    return lacksUserOrRoles(this.#sessions.webApp, login)
+  #isStale(session: Session): boolean {
+    const { webApp } = this.#sessions
+    return session.logins.some(login => awaitsApp(webApp, session, login) || this.#isDue(login))
   }
 
   #isDue(login: SessionLogin): boolean {
@@ -78,8 +77,8 @@ export class Revalidation {
 
   async #update(request: FastifyRequest, stale: Session): Promise<Session | null> {
     const sessions = this.#sessions
-    const lacksUser = stale.logins.some(login => this.#lacksUser(login))
-    const session = lacksUser ? await addUserAndRoles(sessions, request, stale) : stale
+    const mustAsk = stale.logins.some(login => awaitsApp(sessions.webApp, stale, login))
+    const session = mustAsk ? await askApp(sessions, request, stale) : stale
     const due = session?.logins.filter(login => this.#isDue(login)) ?? []
     if (due.length === 0) return session
 
@@ -123,7 +122,7 @@ export class Revalidation {
     }
     if (renewed === undefined) return this.#pausedLogins.set(login.id, true, this.#loginPause)
     this.#outages.succeeded(login.client)
-    const confirmed = { ...renewed, confirmed_at: now() }
+    const confirmed = { ...renewed, confirmed_at: now(), renewal: session.record.renewal }
     await this.#sessions.applyAnswers(request, new Map([[login.id, confirmed]]))
   }
 
@@ -132,6 +131,7 @@ export class Revalidation {
     const { webApp } = this.#sessions
     const provider = await countingProvider(webApp.registry, login)
     if (provider === undefined) return undefined
+    if (login.asks_app_only) return renewUser(webApp, provider, login, { current: session.user })
     const record = await tokensOfAccount(this.#sessions, provider, session, login)
     return renewLogin(webApp, provider, login, record)
   }

@@ -45,7 +45,7 @@ export async function signInPageRoute(signIn: SignIn, context: RequestContext): 
 async function providersNamed({ webApp }: SignIn, given: string[]): Promise<Provider[]> {
   const names = [...new Set(given)].slice(0, MAX_NAMED)
   const found = await Promise.all(names.map(async name => webApp.registry.find(name)))
-  return found.filter(provider => provider !== undefined)
+  return found.filter(provider => provider !== undefined).filter(provider => provider.signsIn)
 }
 
 /** The page on which a user chooses among `names`, or among all providers. */
@@ -58,20 +58,33 @@ export function signInUrl(
   const params = names.map((name): [string, string] => [PROVIDER, name])
   const { sign_in_uri } = signIn.settings
   if (sign_in_uri === undefined) return signIn.launchUrl(context, undefined, return_to, params)
+  return appPageUrl(signIn, context, sign_in_uri, return_to, params)
+}
 
+/** A sign-in page of the app's own, with where to go afterwards. */
+export function appPageUrl(
+  signIn: SignIn,
+  context: RequestContext,
+  page: string,
+  return_to: string | undefined,
+  params: Array<[string, string]>
+): string {
   if (return_to !== undefined) {
     // A page on another origin would take a path for one of its own.
-    const origin = parseUrl(sign_in_uri, context.base)?.origin
+    const origin = parseUrl(page, context.base)?.origin
     const isElsewhere = origin !== new URL(context.base).origin
     params.push(['return_to', isElsewhere ? absoluteTarget(context, return_to)! : return_to])
   }
-  return withParams(signIn.link(context, sign_in_uri), new URLSearchParams(params).toString())
+  return withParams(signIn.link(context, page), new URLSearchParams(params).toString())
 }
 
 /** Whether this request is for the app's own sign-in page, so that a redirect there would loop. */
-export function isAtSignInUri({ settings }: SignIn, { base, path }: RequestContext): boolean {
-  if (settings.sign_in_uri === undefined) return false
-  const page = parseUrl(underBase(base, settings.sign_in_uri))
+export function isAtSignInUri({ settings }: SignIn, context: RequestContext): boolean {
+  return settings.sign_in_uri !== undefined && isAtPage(context, settings.sign_in_uri)
+}
+
+export function isAtPage({ base, path }: RequestContext, address: string): boolean {
+  const page = parseUrl(underBase(base, address))
   const here = parseUrl(base + path)
   return page?.origin === here?.origin && page?.pathname === here?.pathname
 }

@@ -1,13 +1,14 @@
 import type { Awaitable } from '../../types/index.js'
 import { noteRelay } from '../web/arrival.js'
-import { frontEndUrl, localPath } from '../web/return-to.js'
+import { frontEndUrl, localPath, returnTarget } from '../web/return-to.js'
 import type { Provider } from '../registry/provider.js'
 import { worksUndiscovered } from '../config/settings.js'
 import type { RouteSettings } from '../web/options.js'
 import type { RequestContext } from '../web/request-context.js'
 import type { WebApp } from '../web/web-app.js'
+import { configError, OAuth2Error } from '../util/errors.js'
 import { inProduction } from '../util/production.js'
-import { pathOf, underBase } from '../util/url.js'
+import { pathOf, underBase, withoutQuery } from '../util/url.js'
 import { Revalidation } from './revalidation.js'
 import { SessionCookie } from './session-cookie.js'
 import { BrowserSessions } from './browser-session.js'
@@ -108,8 +109,26 @@ export class SignIn {
     return settings.redirect_uri ?? `${this.routeOf(name)}/callback`
   }
 
+  /**
+   * Whether a login with this `redirect_uri` ends at the built-in callback. Under `secret`, an
+   * address outside the app is one that the app itself chose, such as a relay's.
+   */
+  leadsToCallback({ base }: RequestContext, provider: Provider, redirect_uri: string): boolean {
+    const targets = [this.callbackOf(provider), `${this.routeOf(provider.name)}/callback`]
+    const found = withoutQuery(redirect_uri.toWellFormed())
+    const isOwn = (target: string): boolean =>
+      withoutQuery(underBase(base, target).toWellFormed()) === found
+    return targets.some(isOwn) || (this.webApp.secrets.length > 0 && !found.startsWith(`${base}/`))
+  }
+
   landingOf(provider?: Provider): string {
     return provider?.settings.landing_uri ?? this.settings.landing_uri ?? '/'
+  }
+
+  /** A visitor's `return_to` as a link if it is the app's, and else the landing page. */
+  returnUrl(context: RequestContext, return_to: unknown, provider?: Provider): string {
+    const target = localPath(context.base, return_to) ?? frontEndUrl(context, return_to)
+    return this.link(context, target ?? this.landingOf(provider))
   }
 
   /** Ends a callback. `return_to` is checked again, as a visitor may have rewritten the login. */
@@ -118,9 +137,8 @@ export class SignIn {
     provider: Provider,
     return_to: string | undefined
   ): Awaitable<undefined> {
-    const target = localPath(context.base, return_to) ?? frontEndUrl(context, return_to)
-    if (target !== undefined) noteRelay(context)
-    return context.redirect(this.link(context, target ?? this.landingOf(provider)))
+    if (returnTarget(context, return_to) !== undefined) noteRelay(context)
+    return context.redirect(this.returnUrl(context, return_to, provider))
   }
 
   /** The listed providers that a person can sign in with. */
@@ -131,8 +149,27 @@ export class SignIn {
   }
 }
 
-function mayHaveLogin({ awaitsDiscovery, settings }: Provider): boolean {
-  return awaitsDiscovery || settings.authorize_url !== undefined
+/** The routes that serve `name`, for a call of `reply.oauth2` that cannot do without them. */
+export function routesFor(
+  signIn: SignIn | undefined,
+  from: WebApp,
+  name: string,
+  call: string
+): SignIn {
+  from.registry.expect(name)
+  if (signIn?.serves(from, name)) return signIn
+  throw configError(`${call} needs the option routes: true in this provider's scope.`, name)
+}
+
+export function refuseUnlessSignsIn({ name, signsIn }: Provider): void {
+  if (signsIn) return
+  const problem = "it has sign_in: false, so it can only be used with intent: 'connect'."
+  throw new OAuth2Error('OAUTH2_FORBIDDEN', problem, { provider: name })
+}
+
+function mayHaveLogin({ awaitsDiscovery, settings, config, signsIn }: Provider): boolean {
+  const page = config.own.sign_in_url ?? settings.authorize_url
+  return signsIn && (awaitsDiscovery || page !== undefined)
 }
 
 /** Its options are those for checking bearer tokens, though discovery may find a login too. */

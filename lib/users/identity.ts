@@ -77,11 +77,13 @@ export async function addUser(
 export function withUser(
   { provider, profile, claims, scope }: Identity,
   user: User | undefined,
-  provider_roles: string[] | undefined
+  provider_roles: string[] | undefined,
+  data?: unknown
 ): Identity {
   const identity: Identity = { provider, profile, claims, scope }
   const roles = user?.roles ?? provider_roles
   if (user !== undefined) identity.user = user
+  if (data !== undefined) identity.data = data
   if (roles !== undefined) identity.roles = roles as string[]
   return deepFreeze(identity)
 }

@@ -8,6 +8,9 @@ import type { WebApp } from '../web/web-app.js'
 import { addUser, makeIdentity, roleSourcesOf, type Account, type Identified } from './identity.js'
 import { accessTokenClaims } from './roles.js'
 
+/** What the app's hooks get as `tokens` where a login has none. */
+export const NO_TOKENS = Object.freeze({ token_type: 'none' }) as Tokens
+
 /** A copy of what a login's answer says, since the app keeps the tokens. `asked` is its scope. */
 export function loginAccount(profile: Profile, tokens: Tokens, asked: string): Account {
   const granted = [tokens.scope ?? '']

@@ -76,6 +76,8 @@ export type ErrorLabel =
   | 'vague-refusal'
   /** Userinfo refused the token or its user, rather than being down or too busy. */
   | 'userinfo-refusal'
+  /** A link was refused, since the account is another user's. */
+  | 'account-taken'
 
 const LABEL = Symbol('label')
 

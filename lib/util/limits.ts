@@ -8,6 +8,8 @@ export const LIMITS = {
   return_to: 1800,
   form: 128 * 1024,
   user: 16 * 1024,
+  own_profile: 16 * 1024,
+  session_data: 4096,
   /** Characters; the rest is cut off. */
   user_agent: 256,
   logins_of_session: 20,

@@ -1,4 +1,7 @@
+import { OAuth2Error } from '../util/errors.js'
+import { parseUrl } from '../util/url.js'
 import { isFromOtherSite, isOwnAddress } from './fetch-metadata.js'
+import { isTrustedOrigin, refuseUntrustedOrigin } from './origins.js'
 import type { RequestContext } from './request-context.js'
 
 const RELAYED = 'relayed'
@@ -10,6 +13,23 @@ export function wasSentHere(context: RequestContext): boolean {
     isFromOtherSite(context) ||
     hasForeignReferrer(context) ||
     context.cookies.get(RELAYED) !== undefined
+  )
+}
+
+/** Refuses a request unless a page of the app, or of a trusted origin, has made it. */
+export function refuseForeignArrival(context: RequestContext): void {
+  const { method, headers } = context.request
+  const isLink = method === 'GET' || method === 'HEAD'
+  const isForeign = isLink
+    ? wasSentHere(context)
+    : isFromOtherSite(context) || hasForeignReferrer(context)
+  // A link sends no Origin.
+  const origin = headers.origin ?? parseUrl(headers.referer ?? '')?.origin
+  if (!isForeign || isTrustedOrigin(context.webApp, origin)) return
+  refuseUntrustedOrigin(context)
+  throw new OAuth2Error(
+    'OAUTH2_FORBIDDEN',
+    'Another site may have sent the browser here; start from a form on a page of the app.'
   )
 }
 

@@ -81,9 +81,11 @@ export async function scriptedSite(t, options = {}, build = {}) {
   const port = typeof options === 'function' ? await freePort() : 0
   const { providers = { corp: {} }, ...rest } = port === 0 ? options : options(port)
   const ops = {}
-  for (const name of Object.keys(providers)) ops[name] = await scriptedProvider(t)
+  for (const [name, { protocol }] of Object.entries(providers)) {
+    if (protocol !== 'own') ops[name] = await scriptedProvider(t)
+  }
   const configured = Object.fromEntries(
-    Object.entries(providers).map(([name, own]) => [name, { ...ops[name].options, ...own }])
+    Object.entries(providers).map(([name, own]) => [name, { ...ops[name]?.options, ...own }])
   )
   return {
     ...(await serveApp(t, port, { ...rest, providers: configured }, build)),

@@ -7,23 +7,32 @@ import type { SessionLogin } from '../sessions/login.js'
 import { isLive } from '../sessions/record.js'
 import type { Session } from '../sessions/session.js'
 import type { Identified } from '../users/identity.js'
-import { identifyLogin } from '../users/login-identity.js'
+import { identifyLogin, NO_TOKENS } from '../users/login-identity.js'
 import type { WebApp } from '../web/web-app.js'
 import type { BrowserSessions } from './browser-session.js'
 import { countingProvider, tokensOfAccount } from './login-tokens.js'
-import { isRefusal } from './renew-login.js'
+import { isRefusal, renewUser } from './renew-login.js'
 
-/* A session from before `resolve_user` or `roles_from` was set gets both at its first read. */
+/*
+ * Asks the app about a session's logins before the session is used, with no word from a provider.
+ * That is due after `sessions.renew`, and for a session from before `resolve_user` or `roles_from`
+ * was set.
+ */
 
-export function lacksUserOrRoles({ options, registry }: WebApp, login: SessionLogin): boolean {
+export function awaitsApp(webApp: WebApp, { record }: Session, login: SessionLogin): boolean {
+  const isRenewed = login.renewal === record.renewal || webApp.options.resolve_user === undefined
+  return (!isRenewed || lacksUserOrRoles(webApp, login)) && isLive(login)
+}
+
+function lacksUserOrRoles({ options, registry }: WebApp, login: SessionLogin): boolean {
   const { user, provider } = login.identity
-  if (user === undefined && options.resolve_user !== undefined) return isLive(login)
+  if (user === undefined && options.resolve_user !== undefined) return true
   if (login.provider_roles !== undefined) return false
-  return registry.known(provider)?.config.own.roles_from !== undefined && isLive(login)
+  return registry.known(provider)?.config.own.roles_from !== undefined
 }
 
 /** A page's requests come together, and `resolve_user` must not create a user for each. */
-export function addUserAndRoles(
+export function askApp(
   sessions: BrowserSessions,
   request: FastifyRequest,
   { logins }: Session
@@ -41,8 +50,9 @@ async function identifyAll(
   if (session === null) return null
 
   const answers: Answers = new Map()
-  for (const login of session.logins.filter(each => lacksUserOrRoles(webApp, each))) {
-    answers.set(login.id, await identify(sessions, session, login))
+  for (const login of session.logins.filter(each => awaitsApp(webApp, session, each))) {
+    const answer = await identify(sessions, session, login)
+    answers.set(login.id, answer && { ...answer, renewal: session.record.renewal })
   }
   return answers.size === 0 ? session : sessions.applyAnswers(request, answers)
 }
@@ -55,14 +65,19 @@ async function identify(
 ): Promise<Identified | undefined> {
   const { webApp } = sessions
   const provider = await countingProvider(webApp.registry, login)
-  const record = provider && (await tokensOfAccount(sessions, provider, session, login))
-  if (provider === undefined || record === undefined) return undefined
-
-  const tokens = await bestTokens(webApp, provider, record)
-  if (tokens === undefined) return undefined
+  if (provider === undefined) return undefined
+  const record = await tokensOfAccount(sessions, provider, session, login)
+  const tokens = record && (await bestTokens(webApp, provider, record))
   try {
-    const context = { tokens, current: login.identity.user, revalidating: true }
-    return await identifyLogin(webApp, provider, login.identity, context)
+    if (!lacksUserOrRoles(webApp, login))
+      return await renewUser(webApp, provider, login, { tokens })
+    if (tokens === undefined && !login.asks_app_only) return undefined
+    return await identifyLogin(webApp, provider, login.identity, {
+      intent: 'revalidate',
+      revalidating: true,
+      tokens: tokens ?? NO_TOKENS,
+      current: login.renewal === session.record.renewal ? login.identity.user : undefined
+    })
   } catch (error) {
     if (isRefusal(error)) return undefined
     throw error

@@ -1,0 +1,75 @@
+import { hash } from 'node:crypto'
+import { invalidToken } from '../jwt/invalid-token.js'
+import { PRESENTED_MAX_AGE } from '../jwt/id-token.js'
+import type { Provider } from '../registry/provider.js'
+import { digest, hmac, randomText, sameText } from '../util/crypto.js'
+import { configError } from '../util/errors.js'
+import { contextOf, type RequestContext } from '../web/request-context.js'
+import { routesFor, type SignIn } from './sign-in.js'
+
+/*
+ * The nonces for ID tokens that a page or a native app presents. Each is an HMAC of its number,
+ * under a random key in the browser's cookie. So whoever finds an ID token cannot make a cookie
+ * that fits its nonce, and handing nonces out stores nothing on the server.
+ */
+
+/** It holds `1.<key>.<how many nonces were given>`. */
+const COOKIE = 'nonce'
+const FORMAT_1 = /^1\.([\w-]{43})\.(\d{1,9})$/
+/** How many of a browser's latest nonces work, since each tab may have one. */
+const MAX_OPEN = 20
+
+function readCookie({ cookies }: RequestContext): { key: string; count: number } | undefined {
+  const [, key, count] = FORMAT_1.exec(cookies.get(COOKIE) ?? '') ?? []
+  return key === undefined ? undefined : { key, count: Number(count) }
+}
+
+const nonceOf = (key: string, name: string, number: number): string =>
+  hmac(key, `nonce ${name} ${number}`).toString('base64url')
+
+/** `reply.oauth2.nonce`. */
+export function giveNonce(signIn: SignIn | undefined, given: RequestContext, name: string): string {
+  const context = contextOf(routesFor(signIn, given.webApp, name, 'nonce').webApp, given.reply)
+  const { reply, cookies, webApp } = context
+  if (reply.raw.headersSent) {
+    const problem = 'a nonce needs a cookie, so it must be made before the reply is sent.'
+    throw configError(problem, name)
+  }
+  const { key, count } = readCookie(context) ?? { key: randomText(), count: 0 }
+  cookies.set(COOKIE, `1.${key}.${count + 1}`, webApp.login_max_age)
+  reply.header('cache-control', 'no-store')
+  return nonceOf(key, name, count + 1)
+}
+
+/** Refuses an ID token's nonce unless this browser was given it, and uses it up on every process. */
+export async function spendNonce(
+  context: RequestContext,
+  provider: Provider,
+  claimed: unknown
+): Promise<void> {
+  const refusal = (problem: string): Error => invalidToken(provider, 'the ID token', problem)
+  if (typeof claimed !== 'string') {
+    throw refusal('has no nonce; give the provider the one from reply.oauth2.nonce')
+  }
+  const nonce = openNonces(context, provider).find(given =>
+    // Apple's and Google's native libraries are handed a nonce's SHA-256.
+    [given, hash('sha256', given, 'hex'), digest(given)].some(form => sameText(form, claimed))
+  )
+  if (nonce === undefined) {
+    throw refusal('has a nonce that this browser was not given lately; send its cookies along')
+  }
+
+  const { store, login_max_age } = context.webApp
+  const ttl = login_max_age + PRESENTED_MAX_AGE + 2 * provider.settings.clock_tolerance
+  const key = `nonce:${digest(`used ${nonce}`)}`
+  const use = `1.${randomText(9)}`
+  // A store's client may send a swap twice, and so report this very use as an earlier one.
+  const isFirst = (await store.swap(key, undefined, use, ttl)) || (await store.get(key)) === use
+  if (!isFirst) throw refusal('has a nonce that was used already; get a new one for each sign-in')
+}
+
+function openNonces(context: RequestContext, provider: Provider): string[] {
+  const { key = '', count = 0 } = readCookie(context) ?? {}
+  const length = Math.min(count, MAX_OPEN)
+  return Array.from({ length }, (_, back) => nonceOf(key, provider.name, count - back))
+}
