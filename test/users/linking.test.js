@@ -1,16 +1,17 @@
-import { readFileSync } from 'node:fs'
-import { codeBlocks } from '../../scripts/markdown.js'
 import { scriptedSite } from '../support/signed-in.js'
 import t from '../support/tap.js'
 
-const GUIDE = new URL('../../docs/guides/users-and-roles.md', import.meta.url)
 const CROSS_SITE = { 'sec-fetch-site': 'cross-site' }
 
-/** The `resolve_user` of "Link a second account", as the page has it. */
-function guideRecipe(users) {
-  const [, section] = readFileSync(GUIDE, 'utf8').split('## Link a second account')
-  const [, options] = /app\.register\(oauth2, (\{.*\})\)/s.exec(codeBlocks(section)[0].code)
-  return new Function('users', `return ${options}`)(users).resolve_user
+/** The `resolve_user` that release 1.1's guide gave, which goes by `current` alone. */
+function recipeOfRelease(users) {
+  return async ({ provider, profile }, { current, revalidating }) => {
+    const account = `${provider} ${profile.id}`
+    if (!users.has(account) && !revalidating) {
+      users.set(account, current ?? { id: users.size + 1, name: profile.name })
+    }
+    return users.get(account)
+  }
 }
 
 function setUp(app) {
@@ -36,7 +37,7 @@ function setUp(app) {
 /** `answer(sub)` makes every provider approve that person from then on. */
 async function site(t) {
   const users = new Map()
-  const options = { resolve_user: guideRecipe(users), providers: { corp: {}, other: {} } }
+  const options = { resolve_user: recipeOfRelease(users), providers: { corp: {}, other: {} } }
   const { ops, visitor } = await scriptedSite(t, options, { setUp })
   function answer(sub, claims = { auth_time: Math.floor(Date.now() / 1000), acr: 'mfa' }) {
     for (const op of Object.values(ops)) op.claims = { sub, ...claims }
