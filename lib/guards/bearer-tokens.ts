@@ -124,7 +124,8 @@ export class BearerTokens {
     if (earlier !== undefined && now() < earlier.until) return earlier.answer
 
     const tokens = { access_token: token, token_type: scheme.toLowerCase() }
-    const answer = addUser(this.#webApp, identity, { tokens }).then(added => added.identity.user)
+    const context = { tokens, intent: 'bearer' } as const
+    const answer = addUser(this.#webApp, identity, context).then(added => added.identity.user)
     const user = { answer, until: endOf(identity.claims ?? {}, LIFETIME.user) }
     this.#remember(verified, known => (known.user = user))
     // A refusal or a failure is not remembered.
