@@ -42,8 +42,6 @@ export async function keepLoginTokens(
   return saveConnection(webApp, provider, user!.id, { tokens, profile, scope })
 }
 
-export { keepLoginTokens as connect }
-
 /** The end of a `connect`. */
 export async function connectAccount(
   webApp: WebApp,
