@@ -169,7 +169,7 @@ t.test('connecting again asks for the old scopes of that account', async t => {
 })
 
 t.test('with no profile there is one connection, and a failed profile is none', async t => {
-  const { ops, signIn, connect, listed, accounts } = await site(t)
+  const { ops, signIn, connect, accounts } = await site(t)
   const browser = await signIn('own')
   ops.crm.on['/userinfo'] = () => ({ status: 503, body: {} })
   t.equal((await connect(browser, 'crm', 'a')).status, 503)
