@@ -1,9 +1,11 @@
 import type { MockUser } from '../../types/index.js'
 import { html } from '../html/template.js'
+import type { Provider } from '../registry/provider.js'
 import { isObject, parseJson } from '../util/json.js'
 import { hiddenFields, page, postingPage } from '../html/page.js'
 import { quote } from '../util/text.js'
 import { isHttp, isLoopback, parseUrl } from '../util/url.js'
+import type { Mock } from './create.js'
 import { toUser, type MockProvider, type NewConsent } from './provider.js'
 
 export type Outcome = { redirect: string } | { status: number; page: string }
@@ -14,8 +16,6 @@ export interface BrowserRequest {
   params: URLSearchParams
   /** Whether the app is at this origin, or has named it. The browser goes there, or to loopback. */
   isApps: (origin: string) => boolean
-  /** The claims that the app reads roles from. */
-  roleClaims: readonly string[]
 }
 
 type Fields = Array<[string, string]>
@@ -39,7 +39,10 @@ function withQuery(url: URL, fields: Fields): Outcome {
 }
 
 /** Asks with Connect and Reject; its form comes back here with `decision`. */
-export function authorize(mock: MockProvider, request: BrowserRequest): Outcome {
+export function authorize(
+  { server: mock, provider, roleClaims }: Mock,
+  request: BrowserRequest
+): Outcome {
   const { method, params, isApps } = request
   const client_id = params.get('client_id')
   if (client_id !== mock.client_id) {
@@ -52,7 +55,7 @@ export function authorize(mock: MockProvider, request: BrowserRequest): Outcome 
   if (params.get('response_type') !== 'code') return respond({ error: 'unsupported_response_type' })
   if (params.get('prompt') === 'none') return respond({ error: 'login_required' })
   if (method !== 'POST' || !params.has('decision')) {
-    return { status: 200, page: consentPage(mock, params) }
+    return { status: 200, page: consentPage(mock, headingOf(provider), params) }
   }
   if (params.get('decision') !== 'connect') {
     return respond({ error: 'access_denied', error_description: 'The user chose Reject.' })
@@ -62,13 +65,13 @@ export function authorize(mock: MockProvider, request: BrowserRequest): Outcome 
   const wanted = params.get('user') ?? params.get('login_hint') ?? mock.users[0]!.sub
   const user = isObject(claims) ? toUser(claims) : findUser(mock, wanted)
   if (user === undefined) return unknownUser(mock, claims ?? wanted)
-  if (params.has('roles') && request.roleClaims.length === 0) {
+  if (params.has('roles') && roleClaims.length === 0) {
     return problem('The app reads no roles; set the provider\'s "roles_from", or "resolve_user".')
   }
-  return respond({ code: mock.issueCode(consentTo(request, user)) })
+  return respond({ code: mock.issueCode(consentTo(request, user, roleClaims)) })
 }
 
-export function endSession(_mock: MockProvider, { params, isApps }: BrowserRequest): Outcome {
+export function endSession(_mock: Mock, { params, isApps }: BrowserRequest): Outcome {
   const address = params.get('post_logout_redirect_uri')
   if (address === null) {
     return { status: 200, page: page('Signed out', html`<p>You have left the mock provider.</p>`) }
@@ -78,7 +81,11 @@ export function endSession(_mock: MockProvider, { params, isApps }: BrowserReque
   return withQuery(target, stateField(params))
 }
 
-function consentTo({ issuer, params, roleClaims }: BrowserRequest, user: MockUser): NewConsent {
+function consentTo(
+  { issuer, params }: BrowserRequest,
+  user: MockUser,
+  roleClaims: readonly string[]
+): NewConsent {
   const roles = parseJson(params.get('roles') ?? '')
   const added = roles === undefined ? [] : roleClaims.map(claim => [claim, roles] as const)
   return {
@@ -122,7 +129,13 @@ function findUser({ users }: MockProvider, name: string | null | undefined): Moc
   return users.find(({ sub, email }) => sub === name || email === name)
 }
 
-function consentPage(mock: MockProvider, params: URLSearchParams): string {
+/** An app may have several mocks, so the page says whose it is. */
+function headingOf({ name, settings }: Provider): string {
+  const title = settings.title.replace(/ \(mock\)$/, '')
+  return name === 'mocked' ? 'Mock provider' : `Mock provider: ${title}`
+}
+
+function consentPage(mock: MockProvider, heading: string, params: URLSearchParams): string {
   const chosen = findUser(mock, params.get('login_hint')) ?? mock.users[0]
   const scope = params.get('scope')
   const asked = scope !== null && ` The app asks for “${scope}”.`
@@ -134,7 +147,7 @@ function consentPage(mock: MockProvider, params: URLSearchParams): string {
 ${String(user.name ?? user.sub)} ${email}</label>`
   })
   return page(
-    'Mock provider',
+    heading,
     html`<p>For development and tests: no password is asked.${asked}</p>
 <form method="post" action="authorize">
 ${hiddenFields(carried)}

@@ -1,7 +1,5 @@
 import type { FastifyInstance, FastifyRequest, RouteHandlerMethod } from 'fastify'
-import { Provider } from '../registry/provider.js'
-import { rolePaths } from '../users/roles.js'
-import { configError } from '../util/errors.js'
+import type { Provider } from '../registry/provider.js'
 import { readFormsOnly } from '../web/forms.js'
 import { ownRoute } from '../web/own-route.js'
 import { withoutQueryInLog } from '../web/quiet-log.js'
@@ -12,13 +10,11 @@ import { ExpiringMap } from '../util/expiring-map.js'
 import { formParams } from '../util/form.js'
 import type { JsonObject } from '../util/json.js'
 import { PAGE_HEADERS } from '../html/page.js'
-import { inProduction } from '../util/production.js'
 import { parseUrl } from '../util/url.js'
 import { authorize, endSession } from './browser-pages.js'
-import { mockConfig, mockTransport } from './client.js'
+import { createMock } from './create.js'
 import { answer, BACK_ENDPOINTS, type ClientRequest, type Endpoint } from './endpoints.js'
-import { claimPath } from './mounted.js'
-import { MockProvider } from './provider.js'
+import { freePath, mocksOf, type AppMock } from './mounted.js'
 
 /** Seconds for which the browser may be sent to an origin that the app has named. */
 const TARGET_LIFE = 86_400
@@ -26,14 +22,9 @@ const METHODS = ['GET', 'POST']
 const BROWSER_PAGES = { '/authorize': authorize, '/logout': endSession }
 
 /** What the mock's routes work with. */
-interface Served {
-  mock: MockProvider
-  webApp: WebApp
-  /** From the app's root. */
-  path: string
+interface Served extends AppMock {
   /** Whether the app has named this origin as a place to send the browser to. */
   isNamed: (origin: string) => boolean
-  roleClaims: readonly string[]
 }
 
 /** Puts a small OpenID provider into the app, and gives the app's client of it. */
@@ -43,30 +34,17 @@ export async function mountMock(
   name: string,
   options: JsonObject
 ): Promise<Provider> {
-  const path = claimPath(app, webApp, name)
   const targets = new ExpiringMap<true>(100)
-  // Where only `resolve_user` gives roles, `signIn` still needs a claim to put its roles in.
-  const roles_from = options.roles_from || (webApp.options.resolve_user && 'mock_roles')
-  const config = await mockConfig(name, { ...options, roles_from }, path, origin =>
+  const mock = await createMock(webApp, name, options, freePath(app, name), origin =>
     targets.set(origin, true, TARGET_LIFE)
   )
-  if (inProduction() && !config.own.allow_production) {
-    throw configError(
-      'the mock lets anyone sign in, and NODE_ENV is "production"; ' +
-        'remove it, or set allow_production: true.',
-      name
-    )
-  }
-
-  const mock = new MockProvider(name, config.key, config.own.users)
-  const callbackOrigin = parseUrl(config.own.redirect_uri ?? '')?.origin
+  const callbackOrigin = parseUrl(mock.provider.settings.redirect_uri ?? '')?.origin
   const isNamed = (origin: string): boolean =>
     origin === callbackOrigin || targets.get(origin) === true
-  const { timeout, log } = webApp
-  const transport = mockTransport(mock, path, webApp.transport, timeout)
-  const provider = new Provider(config, { transport, timeout, log })
-  mountEndpoints(app, { mock, webApp, path, isNamed, roleClaims: rolePaths(provider) })
-  return provider
+  const served = { ...mock, name, webApp, is_mounted: true, isNamed }
+  mocksOf(app).push(served)
+  mountEndpoints(app, served)
+  return mock.provider
 }
 
 function mountEndpoints(app: FastifyInstance, served: Served): void {
@@ -91,7 +69,7 @@ function mountEndpoints(app: FastifyInstance, served: Served): void {
 
 function clientHandler(served: Served, endpoint: Endpoint): RouteHandlerMethod {
   return async (request, reply) => {
-    const { status, body } = await answer(served.mock, endpoint, readRequest(served, request))
+    const { status, body } = await answer(served.server, endpoint, readRequest(served, request))
     if (body.error === 'invalid_token') {
       reply.header('www-authenticate', 'Bearer error="invalid_token"')
     }
@@ -100,11 +78,11 @@ function clientHandler(served: Served, endpoint: Endpoint): RouteHandlerMethod {
 }
 
 function browserHandler(served: Served, show: typeof authorize): RouteHandlerMethod {
-  const { mock, webApp, isNamed, roleClaims } = served
+  const { webApp, isNamed } = served
   return async (request, reply) => {
     const ownOrigin = new URL(webApp.baseOf(request)).origin
     const isApps = (origin: string): boolean => origin === ownOrigin || isNamed(origin)
-    const outcome = show(mock, { ...readRequest(served, request), isApps, roleClaims })
+    const outcome = show(served, { ...readRequest(served, request), isApps })
     if ('redirect' in outcome) return contextOf(webApp, reply).redirect(outcome.redirect)
     return reply.code(outcome.status).headers(PAGE_HEADERS).send(outcome.page)
   }

@@ -1,33 +1,28 @@
 import type { FastifyInstance } from 'fastify'
 import type { WebApp } from '../web/web-app.js'
+import type { Mock } from './create.js'
 
-export interface MountedMock {
+export interface AppMock extends Mock {
   name: string
-  /** From the app's root. */
-  path: string
   webApp: WebApp
-  /** The `app.oauth2` of its scope. */
-  api: object
+  /** It has routes. One that stands in for a resolved provider has none. */
+  is_mounted: boolean
 }
 
 /** Every scope of an app has the same server. */
-const mounted = new WeakMap<object, MountedMock[]>()
+const mocks = new WeakMap<object, AppMock[]>()
 
 /** The mocks of the whole app, whichever scopes they are in. */
-export function mocksOf({ server }: FastifyInstance): MountedMock[] {
-  if (!mounted.has(server)) mounted.set(server, [])
-  return mounted.get(server)!
+export function mocksOf({ server }: FastifyInstance): AppMock[] {
+  if (!mocks.has(server)) mocks.set(server, [])
+  return mocks.get(server)!
 }
 
-/**
- * Lists a mock, and gives its path. Scopes with one prefix may each have a mock of the same name;
- * later ones get a number.
- */
-export function claimPath(app: FastifyInstance, webApp: WebApp, name: string): string {
-  const mocks = mocksOf(app)
+/** Scopes with one prefix may each have a mock of the same name; later ones get a number. */
+export function freePath(app: FastifyInstance, name: string): string {
   const usual = `${app.prefix.replace(/\/$/, '')}/oauth2-mock/${encodeURI(name)}`
+  const isTaken = (path: string): boolean => mocksOf(app).some(mock => mock.path === path)
   let path = usual
-  for (let count = 2; mocks.some(mock => mock.path === path); count++) path = `${usual}~${count}`
-  mocks.push({ name, path, webApp, api: app.oauth2 })
+  for (let count = 2; isTaken(path); count++) path = `${usual}~${count}`
   return path
 }

@@ -16,7 +16,7 @@ import {
   warnOfWeakSecret
 } from './option-checks.js'
 import { addProviders } from './providers.js'
-import { registrations, type Registration } from './registrations.js'
+import { registrations, registrationsOf, type Registration } from './registrations.js'
 
 async function register(app: FastifyInstance, input: OAuth2Options): Promise<void> {
   const options = readPluginOptions(input)
@@ -44,6 +44,7 @@ function setUp(app: FastifyInstance, own: PluginSettings, outer?: Registration):
   const registration = { webApp, signIn: ownSignIn ?? outer?.signIn, sessionOption }
 
   decorate(app, registration)
+  registrationsOf(app).push(registration)
   if (outer === undefined) watchOpenRoutes(app)
   if (options.locals && !outer?.webApp.options.locals) app.addHook('preHandler', addToLocals)
 

@@ -7,7 +7,7 @@ import { quote } from '../util/text.js'
 import { delay, within } from '../util/time.js'
 import type { Services } from '../services.js'
 import type { Provider } from './provider.js'
-import { Resolver } from './resolver.js'
+import { Resolver, type StandIn } from './resolver.js'
 import { logWarnings } from './warnings.js'
 
 /**
@@ -103,6 +103,12 @@ export class Registry {
   forget(name: string): void {
     this.#resolver?.forget(name)
     this.#parent?.forget(name)
+  }
+
+  /** For `./testing`. It concerns only this scope's own `resolve_provider`. */
+  standIn(name: string, standIn: StandIn): void {
+    this.#resolver?.standIns.set(name, standIn)
+    this.#resolver?.forget(name)
   }
 
   /** The known names go to the log alone, since the message reaches the user. */

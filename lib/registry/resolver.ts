@@ -19,12 +19,16 @@ const IDLE_LIFETIME = 3600
  */
 const GRACE = 30
 
+export type StandIn = (options: unknown) => Promise<Provider | undefined>
+
 /** The providers that `resolve_provider` gives. An unknown name leaves nothing behind. */
 export class Resolver {
   readonly #resolve: NonNullable<ServiceOptions['resolve_provider']>
   readonly #services: Services
   readonly #maxAge: number
   readonly #known: ExpiringMap<{ provider: Provider; fresh_until: number }>
+  /** Set only by `./testing`. Each makes a mock from the options that the app gives for a name. */
+  readonly standIns = new Map<string, StandIn>()
   readonly #lookups = new SingleFlight<Provider | undefined>()
 
   constructor({ resolve_provider, resolve_cache }: ServiceOptions, services: Services) {
@@ -74,6 +78,8 @@ export class Resolver {
   async #load(name: string): Promise<Provider | undefined> {
     const options = await this.#askApp(name)
     if (!options) return undefined
+    const standIn = await this.standIns.get(name)?.(options)
+    if (standIn !== undefined) return standIn
     if (isObject(options) && options.preset === 'mocked') {
       throw configError(
         'the mock cannot come from "resolve_provider"; list it in "providers".',

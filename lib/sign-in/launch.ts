@@ -20,6 +20,8 @@ import { linkableSessions } from './linking.js'
 import { appPageUrl, isAtPage } from './sign-in-page.js'
 import { refuseUnlessSignsIn, type SignIn } from './sign-in.js'
 
+export const TEST_CALL = 'oauth2_test'
+
 const LOOPING =
   'signing in keeps starting again, as no usable session comes back; check that cookies are ' +
   "allowed, that all processes share one store, that the callback is on this page's host, " +
@@ -58,6 +60,8 @@ export async function launchRoute(
   provider: Provider
 ): Promise<void> {
   const query = callbackParams(context)
+  const testCall = signIn.testCalls?.get(query.get(TEST_CALL) ?? '')
+  if (testCall !== undefined) return void (await testCall(context))
   const handed = query.get(HAND_OVER)
   context.attempt = { provider, is_for_user: handed !== null }
   if (handed !== null) return context.redirect(await takeOver(signIn, context, provider, handed))

@@ -56,7 +56,7 @@ function memberOf({ name }: Provider, proof: unknown, kind: 'profile' | 'id_toke
   throw configError(`signIn takes { ${kind} } alone here, ${advice}; it got ${got}.`, name)
 }
 
-function byProfile(provider: Provider, profile: Profile): ProvenLogin {
+export function byProfile(provider: Provider, profile: Profile): ProvenLogin {
   return { provider, account: { profile, claims: null, scope: '' }, asks_app_only: true }
 }
 

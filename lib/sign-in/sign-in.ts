@@ -34,6 +34,8 @@ export class SignIn {
     max_age: new Set<number>()
   }
   hasFrontchannelRoute = false
+  /** Set only by `./testing`: work that takes the place of a login link, by a random name. */
+  testCalls?: Map<string, (context: RequestContext) => Promise<unknown>>
 
   constructor(webApp: WebApp, settings: RouteSettings, scopePrefix: string) {
     this.webApp = webApp

@@ -1,2 +1,3 @@
 export { checkStore } from '../stores/check.js'
 export { signIn, type SignedIn, type SignInOptions } from './sign-in.js'
+export { idToken } from './id-token.js'

@@ -5,18 +5,32 @@ import type {
   RawServerDefault
 } from 'fastify'
 import type { MockUser } from '../../types/index.js'
-import { anything, exactList, object, readOptions, text } from '../config/readers.js'
-import { unescape } from '../html/template.js'
-import { mocksOf, type MountedMock } from '../mock/mounted.js'
-import { registrations } from '../plugin/registrations.js'
+import { anything, exactList, object, oneOf, readOptions, text } from '../config/readers.js'
+import type { Read } from '../config/readers.js'
+import { toProfile } from '../flows/profile-fields.js'
+import type { AppMock } from '../mock/mounted.js'
+import { toUser } from '../mock/provider.js'
+import type { Provider } from '../registry/provider.js'
+import { completeLogin } from '../sign-in/complete-login.js'
+import { byProfile } from '../sign-in/proofs.js'
+import { startWithIntent } from '../sign-in/start.js'
+import { updateSession } from '../sign-in/update-session.js'
+import { rolePaths } from '../users/roles.js'
 import { configError } from '../util/errors.js'
-import { oneLine } from '../util/text.js'
+import { isObject, textOf } from '../util/json.js'
+import { inProduction } from '../util/production.js'
 import { pathOf } from '../util/url.js'
 import { Browser } from './browser.js'
+import { consentAt, failure, textIn, type Who } from './consent.js'
+import { inRequest } from './in-request.js'
+import { targetsNamed, type Target } from './targets.js'
 
 /** The options of `signIn`. */
 export interface SignInOptions {
-  /** The mocked provider. Default: the only one that the app lists, else `mocked`. */
+  /**
+   * A mock, a provider with `protocol: 'own'`, or one from `resolve_provider`. Default: the only
+   * mock that the app lists, else `mocked`.
+   */
   provider?: string
   /** The `sub` or e-mail address of one of its `users`, or anyone's claims. Default: its first. */
   user?: string | MockUser
@@ -26,6 +40,10 @@ export interface SignInOptions {
   url?: string
   /** What the browser holds already. */
   cookies?: Record<string, string>
+  /** What the login is for. All but `sign-in` need the `cookies` of a signed-in user. */
+  intent?: 'sign-in' | 'reauthenticate' | 'link' | 'connect'
+  /** The session's data, as from `updateSession`. */
+  data?: unknown
 }
 
 /** The result of `signIn`. */
@@ -38,65 +56,127 @@ export interface SignedIn {
   response: LightMyRequestResponse
 }
 
-const OPTIONS = { provider: text, user: anything, roles: exactList, url: text, cookies: object }
+const OPTIONS = {
+  provider: text,
+  user: anything,
+  roles: exactList,
+  url: text,
+  cookies: object,
+  intent: oneOf('sign-in', 'reauthenticate', 'link', 'connect'),
+  data: anything
+}
 const MAX_HOPS = 5
-const HIDDEN_FIELD = /<input type="hidden" name="([^"]*)" value="([^"]*)">/g
 
-/** Takes a user through a whole login at the mock, by `app.inject`. */
+/** Takes a user through a whole login, by `app.inject`. */
 export async function signIn<Server extends RawServerBase = RawServerDefault>(
   instance: FastifyInstance<Server>,
   options?: SignInOptions
 ): Promise<SignedIn> {
   // Nothing below depends on the kind of server.
   const app = instance as unknown as FastifyInstance
-  const { provider, user, roles, url, cookies } = readOptions(options, OPTIONS, {
-    what: 'signIn option'
-  })
+  const read = readOptions(options, OPTIONS, { what: 'signIn option', keep: ['data'] })
+  if (read.url !== undefined && read.intent !== undefined) {
+    throw configError('signIn takes "intent" or "url", since a route has an intent of its own.')
+  }
   await app.ready()
 
-  const mocks = mocksNamed(app, provider)
-  const usual = mocks.find(({ name }) => name === 'mocked') ?? mocks[0]!
-  const { fixedBase = 'http://localhost' } = usual.webApp
-  const start = url ?? routeOf(usual, mocks)
-  const startUrl = new URL(start.startsWith('/') ? fixedBase + start : start)
-  const browser = new Browser(app, { ...cookies } as Record<string, string>, pathOf(fixedBase))
-
-  const authorizeUrl = await followToMock(browser, startUrl, mocks, provider)
-  const answer = await browser.open(authorizeUrl, consentForm(authorizeUrl, user, roles))
-  if (answer.statusCode >= 400) throw configError(`signIn: ${textIn(answer.body)}`)
-
-  const { action, fields } = callbackIn(answer)
-  const response = await browser.open(new URL(action, authorizeUrl), fields)
+  const targets = await targetsNamed(app, 'signIn', read.provider)
+  const usual = targets.find(({ name }) => name === 'mocked') ?? targets[0]!
+  const cookies = { ...read.cookies } as Record<string, string>
+  const browser = new Browser(app, cookies, pathOf(usual.webApp.fixedBase))
+  const response = usual.own
+    ? await asOwn(browser, usual, usual.own, read)
+    : await atMock(browser, usual, targets, read)
+  if (read.data !== undefined && response.statusCode < 400) await keep(browser, usual, read.data)
   return { cookies: browser.cookies, cookie: browser.cookieHeader, response }
 }
 
-function mocksNamed(app: FastifyInstance, provider: string | undefined): MountedMock[] {
-  const mocks = mocksOf(app).filter(({ name }) => provider === undefined || name === provider)
-  if (mocks.length > 0) return mocks
-  const named = provider === undefined ? '' : ` "${provider}"`
-  throw configError(`signIn: the app has no mocked provider${named}; give one preset: 'mocked'.`)
+async function atMock(
+  browser: Browser,
+  usual: Target,
+  targets: Target[],
+  { url, intent, provider, user, roles }: Read<typeof OPTIONS>
+): Promise<LightMyRequestResponse> {
+  const { fixedBase = 'http://localhost' } = usual.webApp
+  const start = url ?? (await startOf(browser, usual, targets, intent))
+  const startUrl = new URL(start.startsWith('/') ? fixedBase + start : start)
+  const mocks = targets.map(({ mock }) => mock!)
+  const authorizeUrl = await followToMock(browser, startUrl, mocks, provider)
+  const mock = mockAt(authorizeUrl, mocks)!
+  const { action, fields } = await consentAt('signIn', browser, mock, authorizeUrl, { user, roles })
+  return browser.open(new URL(action, authorizeUrl), fields)
 }
 
-/** The built-in route that starts a login at this mock. */
-function routeOf({ name, api, webApp }: MountedMock, mocks: MountedMock[]): string {
-  const { signIn } = registrations.get(api)!
-  if (!signIn?.serves(webApp, name)) {
+/** The built-in route that starts a login, or where `startLogin` leads for this intent. */
+async function startOf(
+  browser: Browser,
+  { name, signIn }: Target,
+  targets: Target[],
+  intent: SignInOptions['intent']
+): Promise<string> {
+  if (signIn === undefined) {
     throw configError(
       'signIn needs "url", a route that starts the login, ' +
         'unless the provider has the option "routes".'
     )
   }
-  if (name !== 'mocked' && mocks.some(other => other.name !== name)) {
-    throw configError(`signIn needs "provider", one of ${mocks.map(mock => mock.name).join(', ')}.`)
+  const target = onlyTarget('signIn', targets)
+  if (intent === undefined) return signIn.routeOf(name)
+  const { url, response } = await inRequest(browser, target, (routes, context) =>
+    startWithIntent(routes, context, name, { intent })
+  )
+  if (response.headers.location === undefined) throw failure('signIn', response.body)
+  return new URL(response.headers.location, url).href
+}
+
+export function onlyTarget(call: string, targets: Target[]): Target {
+  const usual = targets.find(({ name }) => name === 'mocked') ?? targets[0]!
+  const names = targets.map(({ name }) => name)
+  if (usual.name === 'mocked' || names.every(name => name === usual.name)) return usual
+  throw configError(`${call} needs "provider", one of ${names.join(', ')}.`)
+}
+
+/** As if the app had checked a password. The app's own route for that is not called. */
+async function asOwn(
+  browser: Browser,
+  target: Target,
+  provider: Provider,
+  { url, intent = 'sign-in', ...who }: Read<typeof OPTIONS>
+): Promise<LightMyRequestResponse> {
+  if (url !== undefined || intent !== 'sign-in' || inProduction()) {
+    const problem = 'takes no "url" and no other intent here, and does not run in production'
+    throw configError(`with protocol: 'own', signIn ${problem}.`, provider.name)
   }
-  return signIn.routeOf(name)
+  const login = byProfile(provider, toProfile(claimsOf(provider, who)))
+  const { response } = await inRequest(browser, target, async (routes, context) => {
+    if (await completeLogin(routes, context, login))
+      await routes.sendBack(context, provider, undefined)
+  })
+  return response
+}
+
+function claimsOf(provider: Provider, { user = 'mock-user', roles }: Who): MockUser {
+  const paths = roles === undefined ? [] : rolePaths(provider)
+  if (roles !== undefined && paths.length === 0) {
+    throw configError('signIn has nowhere to put "roles"; set "roles_from".', provider.name)
+  }
+  const claims = isObject(user) ? structuredClone(user) : { sub: textOf(user) }
+  return toUser({ ...claims, ...Object.fromEntries(paths.map(path => [path, roles])) })
+}
+
+async function keep(browser: Browser, target: Target, data: unknown): Promise<void> {
+  const { response } = await inRequest(browser, target, async (routes, context) => {
+    await updateSession(routes, context, { data })
+    await context.reply.send()
+  })
+  if (response.statusCode >= 400) throw failure('signIn', response.body)
 }
 
 /** Follows the app's redirects, and gives the authorization request that they end in. */
 async function followToMock(
   browser: Browser,
   start: URL,
-  mocks: MountedMock[],
+  mocks: AppMock[],
   provider: string | undefined
 ): Promise<URL> {
   let url = start
@@ -126,34 +206,8 @@ async function followToMock(
 }
 
 /** The longest path wins, since one scope's may end in another's. */
-function mockAt({ pathname }: URL, mocks: MountedMock[]): MountedMock | undefined {
+function mockAt({ pathname }: URL, mocks: AppMock[]): AppMock | undefined {
   return mocks
     .filter(({ path }) => pathname.endsWith(`${path}/authorize`))
     .sort((a, b) => b.path.length - a.path.length)[0]
-}
-
-/** What the mock's page posts on "Connect". */
-function consentForm({ searchParams }: URL, user: unknown, roles?: string[]): URLSearchParams {
-  const form = new URLSearchParams([...searchParams, ['decision', 'connect']])
-  if (typeof user === 'object') form.set('claims', JSON.stringify(user))
-  else if (typeof user === 'string') form.set('user', user)
-  else if (user !== undefined) form.set('user', JSON.stringify(user))
-  if (roles !== undefined) form.set('roles', JSON.stringify(roles))
-  return form
-}
-
-/** Where the mock sends the browser: by a redirect, or by a page that posts a form. */
-function callbackIn(answer: LightMyRequestResponse): { action: string; fields?: URLSearchParams } {
-  const { headers, body } = answer
-  if (headers.location !== undefined) return { action: headers.location }
-  const fields = new URLSearchParams()
-  for (const [, name, value] of body.matchAll(HIDDEN_FIELD)) {
-    fields.append(unescape(name!), unescape(value!))
-  }
-  const action = / action="([^"]*)"/.exec(body)?.[1] ?? ''
-  return { action: unescape(action), fields }
-}
-
-function textIn(body: string): string {
-  return oneLine(body.replace(/^.*?<\/h1>|<[^>]*>/gs, ' ').trim())
 }

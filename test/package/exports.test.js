@@ -5,7 +5,7 @@ import t from '../support/tap.js'
 const EXPORTS = {
   '': ['OAuth2Error', 'createOAuth2', 'default', 'oauth2', 'pages'],
   '/stores': ['fileStore', 'memoryStore', 'postgresStore', 'redisStore', 'sqliteStore'],
-  '/testing': ['checkStore', 'signIn'],
+  '/testing': ['checkStore', 'idToken', 'signIn'],
   '/cli': ['createOAuth2', 'fileStore', 'loopbackLogin', 'pasteLogin', 'savedLogin']
 }
 
