@@ -37,6 +37,12 @@ export async function twoWays(app) {
     return reply.code(error.statusCode ?? 500).viewAsync('error.eta', { error })
   })
 
+  app.setNotFoundHandler((_request, reply) =>
+    reply
+      .code(404)
+      .viewAsync('error.eta', { error: new Error('There is no page at this address.') })
+  )
+
   app.get('/', async (request, reply) =>
     reply.viewAsync('home.eta', {
       // A provider that is down has no authorize URL yet.

@@ -1,12 +1,12 @@
-import { syncProfiles } from './job.js'
+import { syncContacts } from './job.js'
 
 const BY_ID = { schema: { params: { type: 'object', properties: { id: { type: 'integer' } } } } }
 
-/** All users, for those with the role "admin". */
+/** All users. Only the company says who is an admin, so only a login there counts. */
 export async function adminPages(app, { users }) {
   const { sessions } = app.oauth2
   const back = reply => reply.redirect(`${app.prefix}/admin`, 303)
-  app.addHook('onRequest', app.oauth2.requireLogin({ roles: ['admin'] }))
+  app.addHook('onRequest', app.oauth2.requireLogin('company', { roles: ['admin'] }))
 
   app.get('/admin', async (request, reply) => {
     const rows = []
@@ -29,7 +29,7 @@ export async function adminPages(app, { users }) {
   })
 
   app.post('/admin/sync', async (_request, reply) => {
-    await syncProfiles(app.oauth2, users)
+    await syncContacts(app.oauth2, users)
     return back(reply)
   })
 }

@@ -1,19 +1,24 @@
-/** Reads each user's GitHub profile with that user's own tokens, signed in or not. */
-export async function syncProfiles(oauth2, users) {
-  for (const { id, disabled } of users.all()) {
-    if (!disabled) users.setSynced(id, await readProfile(oauth2, id))
+/** Reads each CRM account that a user has connected, whether or not they are signed in. */
+export async function syncContacts(oauth2, users) {
+  for (const { id: user, disabled } of users.all()) {
+    if (disabled) continue
+    const results = []
+    for (const { provider, account, profile } of await oauth2.connections({ user })) {
+      if (provider !== 'crm') continue
+      results.push(`${profile.name}: ${await countContacts(oauth2, { user, account })}`)
+    }
+    users.setSynced(user, results.join(', ') || 'Not connected')
   }
 }
 
-async function readProfile(oauth2, user) {
-  const github = oauth2.tokenSource('github', { user })
+async function countContacts(oauth2, connection) {
   try {
-    const response = await github.fetch(oauth2.providers.github.userinfo_url)
-    if (!response.ok) return `Failed with status ${response.status}`
-    const profile = await response.json()
-    return `${profile.public_repos} repositories`
+    const crm = oauth2.tokenSource('crm', connection)
+    const response = await crm.fetch(oauth2.providers.crm.userinfo_url)
+    if (!response.ok) return `failed with status ${response.status}`
+    return `${(await response.json()).contacts} contacts`
   } catch (error) {
-    // One user's trouble must not stop the job for the others.
-    return error.code === 'OAUTH2_LOGIN_REQUIRED' ? 'Not connected' : `Failed: ${error.message}`
+    // One account's trouble must not stop the job for the others.
+    return error.code === 'OAUTH2_LOGIN_REQUIRED' ? 'connect it again' : `failed (${error.code})`
   }
 }
