@@ -3,6 +3,8 @@ import type { Awaitable } from '../../types/index.js'
 import { pickLogin } from '../sign-in/current-login.js'
 import { userTokenSource } from '../sign-in/user-token-source.js'
 import type { SessionLogin } from '../sessions/login.js'
+import { makeIdentity } from '../users/identity.js'
+import { loginAccount } from '../users/login-identity.js'
 import { andThen } from '../util/awaitable.js'
 import { hasCode, type OAuth2Error } from '../util/errors.js'
 import { hasScope, missingScopes } from '../util/scope.js'
@@ -87,14 +89,19 @@ function ageOf({ signIn }: LoginRules, login: SessionLogin): number {
 
 /** Refreshes the token where that is due. An outage is an error, and no reason to sign in again. */
 export async function hasUsableToken(
-  { signIn }: LoginRules,
+  { signIn, scope }: LoginRules,
   reply: FastifyReply,
-  { identity }: SessionLogin
+  { identity, asked }: SessionLogin
 ): Promise<boolean> {
   const source = userTokenSource(signIn, contextOf(signIn.webApp, reply), identity.provider)
   try {
-    const { access_token } = await source.token()
-    return access_token !== undefined
+    const tokens = await source.token()
+    if (tokens.access_token === undefined) return false
+    if (scope.length === 0) return true
+    // A refresh, or a later connect, may have left the token with less than the login had.
+    const provider = await signIn.webApp.registry.get(identity.provider)
+    const account = loginAccount(identity.profile, tokens, asked)
+    return missingScopes(makeIdentity(signIn.webApp, provider, account).scope, scope).length === 0
   } catch (error) {
     if (hasCode(error, 'OAUTH2_LOGIN_REQUIRED')) return false
     throw error

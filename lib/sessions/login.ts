@@ -18,6 +18,8 @@ export interface LoginDetails {
   state: string
   /** When the user authenticated at the provider, where that is known. */
   authenticated_at?: number
+  /** The `account` of the connection that took its tokens. Release 1.1 noted none. */
+  connection?: string
   /** Its provider cannot be asked again, so a revalidation asks only the app. */
   asks_app_only?: true
   /** The record's `renewal` from just before the app was last asked about this login. */

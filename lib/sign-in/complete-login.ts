@@ -3,6 +3,7 @@ import type { StartedLogin } from '../login/login-record.js'
 import { countAttempt } from '../login/loop-counter.js'
 import type { Provider } from '../registry/provider.js'
 import type { LoginDetails } from '../sessions/login.js'
+import { accountOf } from '../tokens/connection-account.js'
 import type { Account } from '../users/identity.js'
 import { authenticatedAt, identifyLogin, NO_TOKENS } from '../users/login-identity.js'
 import { digest } from '../util/crypto.js'
@@ -54,7 +55,13 @@ export async function completeLogin(
   if (sessions === undefined) return identity
 
   if (login.tokens) await rememberAlgorithm(webApp.store, provider, tokens, sessions.max_age)
-  const details = { ...identified, ...detailsOf(login, tokens), renewal: earlier?.record.renewal }
+  const connection = isConnection ? accountOf(provider, { ...identity, tokens }) : undefined
+  const details = {
+    ...identified,
+    ...detailsOf(login, tokens),
+    connection,
+    renewal: earlier?.record.renewal
+  }
   const session = await sessions.start(
     context.reply,
     details,

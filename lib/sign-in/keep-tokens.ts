@@ -3,6 +3,7 @@ import { toProfile } from '../flows/profile-fields.js'
 import { profile as readProfile } from '../flows/profile.js'
 import type { Provider } from '../registry/provider.js'
 import type { Services } from '../services.js'
+import type { LoginDetails } from '../sessions/login.js'
 import { looksLike } from '../tokens/connection-account.js'
 import type { OpenedConnection } from '../tokens/connection-entry.js'
 import { addConnection, saveConnection } from '../tokens/connections.js'
@@ -82,18 +83,11 @@ export async function connectedScope(
   return scopeList([tokens.scope ?? scope, ...offline]).join(' ')
 }
 
-/** What a session knows of a login that holds no tokens. */
-interface TokenlessLogin {
-  identity: Identity
-  /** The `account` of the connection that took its tokens. Release 1.1 noted none. */
-  connection?: string
-}
-
 /** The connection of a login's own account, and never another of its user. */
 export async function connectionOfLogin(
   services: Services,
   provider: Provider,
-  { identity, connection }: TokenlessLogin
+  { identity, connection }: Pick<LoginDetails, 'identity' | 'connection'>
 ): Promise<OpenedConnection | undefined> {
   if (identity.user === undefined || services.secrets.length === 0) return undefined
   const connections = new UserConnections(services, provider, identity.user.id)

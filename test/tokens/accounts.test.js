@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { createOAuth2 } from '../../dist/lib/create.js'
 import { servicesOf } from '../../dist/lib/services.js'
+import { connectionOfLogin } from '../../dist/lib/sign-in/keep-tokens.js'
 import { addConnection, saveConnection } from '../../dist/lib/tokens/connections.js'
 import { UserConnections } from '../../dist/lib/tokens/user-connections.js'
 import { buildClient, clock } from '../support/app.js'
@@ -243,6 +244,25 @@ t.test("a tag that is copied into another user's index opens nothing", async t =
   const [first, second] = store.keys('connections')
   await store.set(second, await store.get(first), 60)
   t.same(await accounts(43), [])
+})
+
+t.test('a login of release 1.1, which noted no connection, finds only its own', async t => {
+  const { services, provider, login, connect } = await setUp(t, { account_place: 'portal' })
+  const claims = { iss: 'https://sso.example/1', tid: '1' }
+  const own = { user: { id: 42 }, profile: { id: 'a', raw: { portal: 1 } }, claims }
+  await login('a', { raw: { portal: 1 }, claims })
+  await connect('a', { raw: { portal: 1 }, claims, login_host: 'eu.example' })
+  const found = async change =>
+    (await connectionOfLogin(services, provider, { identity: { ...own, ...change } }))?.record
+      .account
+  t.equal(await found(), 'a@1/1')
+  for (const change of [
+    { profile: { ...own.profile, id: 'b' } },
+    { profile: { id: 'a', raw: { portal: 2 } } },
+    { claims: { ...claims, tid: '2' } }
+  ]) {
+    t.equal(await found(change), undefined)
+  }
 })
 
 async function fixture(t, name) {

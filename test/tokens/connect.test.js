@@ -103,7 +103,7 @@ for (const [what, [own, other]] of Object.entries(OTHERS)) {
   })
 }
 
-for (const [what, [own, other]] of Object.entries(OTHERS).slice(0, 3)) {
+for (const [what, [own, other]] of Object.entries(OTHERS)) {
   t.test(`a login never uses what a later login of another ${what} left`, async t => {
     const { time, signIn } = await site(t, PLACES)
     const [first, second] = [await signIn('own', own), await signIn('other', other)]
@@ -147,6 +147,27 @@ t.test('a login with fewer scopes keeps its tokens in its session', async t => {
   t.same([await tokenAt(wide, '/repo'), await tokenAt(plain, '/api')], ['wide', 'plain'])
   t.equal(await tokenAt(plain, '/repo'), 403)
   t.has(await app.oauth2.tokenSource('corp', { user: 1 }).token(), { access_token: 'wide' })
+})
+
+t.test('two logins of one person each use the connection of their own company', async t => {
+  const { signIn, connect } = await site(t, PLACES)
+  const first = await signIn('own', { claims: ONE, place: 1 })
+  await connect(first, 'corp', 'kept', { claims: ONE, place: 1 })
+  const second = await signIn('other', { claims: ONE, place: 2 })
+  t.same([await tokenAt(first, '/api'), await tokenAt(second, '/api')], ['kept', 'other'])
+})
+
+t.test('a guard judges the scope of the token that its route gets', async t => {
+  const { op, time, signIn, connect } = await site(t)
+  const browser = await signIn('wide', { claims: ONE }, '/repo')
+  await connect(browser, 'corp', 'narrow', { claims: ONE, scope: 'openid' })
+  t.same([await tokenAt(browser, '/repo'), await tokenAt(browser, '/api')], [401, 'narrow'])
+
+  op.tokens = { access_token: 'brief', expires_in: 100 }
+  t.has((await browser.go('/repo')).json(), { access_token: 'brief' })
+  op.tokens = { access_token: 'refreshed', scope: 'openid' }
+  time.advance(100)
+  t.same([await tokenAt(browser, '/repo'), await tokenAt(browser, '/api')], [401, 'refreshed'])
 })
 
 t.test('connecting again asks for the old scopes of that account', async t => {
