@@ -52,7 +52,7 @@ export async function spendNonce(
     throw refusal('has no nonce; give the provider the one from reply.oauth2.nonce')
   }
   const nonce = openNonces(context, provider).find(given =>
-    // Apple's and Google's native libraries are handed a nonce's SHA-256.
+    // Some providers' native libraries are handed the SHA-256 of a nonce.
     [given, hash('sha256', given, 'hex'), digest(given)].some(form => sameText(form, claimed))
   )
   if (nonce === undefined) {

@@ -1,7 +1,7 @@
 import { buildApp } from '../support/app.js'
 import { NAVIGATION, openStore, scriptedSite } from '../support/signed-in.js'
 import t from '../support/tap.js'
-import { runSample } from './guide-sample.js'
+import { runSample } from '../support/guide-sample.js'
 
 const audience = 'https://notes.example'
 const TWO = { providers: { corp: {}, other: {} } }

@@ -5,7 +5,7 @@ import { CLIENT, scriptedProvider } from '../support/scripted-provider.js'
 import { NAVIGATION, scriptedSite } from '../support/signed-in.js'
 import t from '../support/tap.js'
 import { Visitor } from '../support/visitor.js'
-import { runSample } from './guide-sample.js'
+import { runSample } from '../support/guide-sample.js'
 
 const audience = 'https://app.example/api'
 const TWO = { providers: { corp: {}, other: {} } }
