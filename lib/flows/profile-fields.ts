@@ -35,18 +35,20 @@ export function toProfile(raw: JsonObject, own?: ProfileFields): Profile {
 
 /**
  * The profile in an access token's claims. A preset's fields describe the provider's API and not
- * its tokens, so only the app's own apply, where the token has them. Whether an address counts as
- * verified is always decided as at a login.
+ * its tokens, so only the app's own apply, where the token has them.
  */
 export function profileInToken({ settings, config }: Provider, claims: JsonObject): Profile {
-  const fields: ProfileFields = {}
-  for (const [name, field] of Object.entries(config.own.profile_fields ?? {})) {
-    const values = listOf<string>(field).map(path => at(claims, path))
-    const applies = name === 'id' ? isWholeId(values) : field === null || values.some(Boolean)
-    if (applies) fields[name as keyof ProfileFields] = field
+  const { id, email_verified, ...others } = config.own.profile_fields ?? {}
+  const fields: ProfileFields = hasId(claims, id) ? { id } : {}
+  for (const [name, field] of Object.entries(others)) {
+    const isInToken = listOf<string>(field).some(path => at(claims, path))
+    if (field === null || isInToken) fields[name as keyof ProfileFields] = field
   }
-  const email_verified = settings.profile_fields?.email_verified
-  if (email_verified !== undefined) fields.email_verified = email_verified
+  // A flag is about the address that it was set for. `null` says that the provider verifies none.
+  const atLogin = settings.profile_fields ?? {}
+  const isSameAddress = String(atLogin.email ?? 'email') === String(fields.email ?? 'email')
+  if (atLogin.email_verified === null) fields.email_verified = null
+  else if (email_verified !== undefined && isSameAddress) fields.email_verified = email_verified
 
   const profile = toProfile(claims, fields)
   // An introspection may name its user by this alone (RFC 7662).
@@ -56,8 +58,9 @@ export function profileInToken({ settings, config }: Provider, claims: JsonObjec
   return profile
 }
 
-/** A part of an id, such as its tenant, would be several users' id. */
-function isWholeId(parts: unknown[]): boolean {
+/** Only a whole one counts: a part of an id, such as its tenant, would be several users' id. */
+export function hasId(claims: JsonObject, field: ProfileField | undefined): boolean {
+  const parts = listOf(field).map(path => at(claims, path))
   return parts.length > 0 && parts.every(part => textOf(part) !== undefined && !isRounded(part))
 }
 

@@ -1,5 +1,5 @@
 import type { Claims, Profile } from '../../types/index.js'
-import { profileInToken } from '../flows/profile-fields.js'
+import { hasId, profileInToken } from '../flows/profile-fields.js'
 import { profile as fetchProfile } from '../flows/profile.js'
 import { invalidAccessToken, scopeOf } from '../jwt/access-token.js'
 import { clientOf, isOfService } from '../jwt/token-kind.js'
@@ -45,7 +45,10 @@ export function callerId(
     const problem = `names no user, only the client ${client}, and this guard has user: true`
     throw invalidAccessToken(provider, problem)
   }
-  if (profile.id !== '') return profile.id
+  if (profile.id !== '') {
+    warnOfOtherId(provider, claims, profile)
+    return profile.id
+  }
   const id = textOf(claims.client_id) ?? textOf(claims.azp) ?? ''
   if (user === undefined) {
     provider.warnOnce(
@@ -56,6 +59,18 @@ export function callerId(
     )
   }
   return id
+}
+
+/** Refusing would stop an app whose `profile_fields` are meant for userinfo alone. */
+function warnOfOtherId(provider: Provider, claims: Claims, profile: Profile): void {
+  const field = provider.config.own.profile_fields?.id
+  if (!field || hasId(profile.raw, field) || !namesUser(profile, claims)) return
+  provider.warnOnce(
+    'other id',
+    `an access token lacks ${quote(field)}, the id in "profile_fields", so profile.id is its ` +
+      '"sub", which may equal the id of another account. Have the provider put that claim into ' +
+      'its tokens, or refuse those without it in "allow".'
+  )
 }
 
 /** A service's token has its client as `sub`, whichever claim `profile_fields` takes the id from. */

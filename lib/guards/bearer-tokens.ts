@@ -7,6 +7,7 @@ import { isOfService } from '../jwt/token-kind.js'
 import type { Provider } from '../registry/provider.js'
 import { addUser, makeIdentity, withUser } from '../users/identity.js'
 import { andThen } from '../util/awaitable.js'
+import { digest } from '../util/crypto.js'
 import { ExpiringMap } from '../util/expiring-map.js'
 import { now } from '../util/time.js'
 import type { WebApp } from '../web/web-app.js'
@@ -31,26 +32,20 @@ export interface VerifiedToken extends Credentials {
   with_user?: Identity
 }
 
-/** A token has passed one guard's rules. */
-interface Pass {
-  rules_id: string
-  until: number
-  /** Kept from a signed token's second use on, since most that come once never return. */
-  verified?: VerifiedToken
-}
-
-interface KnownToken {
-  token: string
+/** That a token's signature fits a guard's rules, or who its user is. */
+interface Finding {
   provider: Provider
-  passes: Pass[]
-  /** The answer of `resolve_user`. All guards share it, whatever their rules. */
-  user?: { answer: Promise<User | undefined>; until: number }
+  until: number
+  user?: Promise<User | undefined>
 }
 
 /** Verifies access tokens, and remembers those that pass, and their users. */
 export class BearerTokens {
   readonly #webApp: WebApp
-  readonly #known = new ExpiringMap<KnownToken>(MAX_TOKENS)
+  /** By a digest. Most tokens that come once never return, so nothing more of them is kept. */
+  readonly #findings = new ExpiringMap<Finding>(MAX_TOKENS)
+  /** The tokens that have come again, and those that the provider was asked about. */
+  readonly #verified = new ExpiringMap<VerifiedToken>(MAX_TOKENS)
 
   constructor(webApp: WebApp) {
     this.#webApp = webApp
@@ -58,7 +53,7 @@ export class BearerTokens {
 
   /** Synchronous for a token that is remembered under the same rules. */
   verify(header: string, rules: TokenRules): Awaitable<VerifiedToken> {
-    const known = passOf(this.#known.get(keyOf(header)), rules)?.verified
+    const known = this.#verified.get(keyOf(header, rules))
     if (known?.header !== header) return this.#verifyAnew(header, rules)
     // `resolve_provider` may have replaced the provider since.
     return andThen(this.#webApp.registry.get(known.provider.name), provider =>
@@ -78,9 +73,9 @@ export class BearerTokens {
     rules: TokenRules
   ): Promise<VerifiedToken> {
     const introspects = rules.introspect || needsIntrospection(provider, token)
-    const known = passOf(this.#find(provider, token), rules)
+    const signed = digest(`${rules.id} ${token}`)
     // At a signed token's second use, its signature need not be checked again.
-    const earlier = introspects || known?.verified ? undefined : known
+    const earlier = introspects ? undefined : this.#finding(signed, provider)
     const check = introspects ? introspectAccessToken : verifyAccessToken
     const checkedBefore = earlier && peekJwt(token)?.claims
     const account = accountIn(provider, checkedBefore ?? (await check(provider, token, rules)))
@@ -99,10 +94,8 @@ export class BearerTokens {
     const asked = introspects || asksUserinfo
     const lifetime = asked ? LIFETIME.provider_answer : LIFETIME.signature
     const until = Math.min(endOf(claims, lifetime), earlier?.until ?? Infinity)
-    const pass = { rules_id: rules.id, until, verified: earlier || asked ? verified : undefined }
-    this.#remember(verified, entry => {
-      entry.passes = [pass, ...entry.passes.filter(other => other.rules_id !== rules.id)]
-    })
+    if (earlier || asked) this.#verified.set(keyOf(header, rules), verified, until - now())
+    else this.#findings.set(signed, { provider, until }, until - now())
     return verified
   }
 
@@ -118,43 +111,31 @@ export class BearerTokens {
     return verified.with_user
   }
 
-  #userOf(verified: VerifiedToken): Promise<User | undefined> {
-    const { provider, identity, token, scheme } = verified
-    const earlier = this.#find(provider, token)?.user
-    if (earlier !== undefined && now() < earlier.until) return earlier.answer
+  /** All guards share the answer, whatever their rules. */
+  #userOf({ provider, identity, token, scheme }: VerifiedToken): Promise<User | undefined> {
+    const key = digest(`user ${token}`)
+    const earlier = this.#finding(key, provider)?.user
+    if (earlier !== undefined) return earlier
 
     const tokens = { access_token: token, token_type: scheme.toLowerCase() }
     const context = { tokens, intent: 'bearer' } as const
-    const answer = addUser(this.#webApp, identity, context).then(added => added.identity.user)
-    const user = { answer, until: endOf(identity.claims ?? {}, LIFETIME.user) }
-    this.#remember(verified, known => (known.user = user))
+    const user = addUser(this.#webApp, identity, context).then(added => added.identity.user)
+    const until = endOf(identity.claims ?? {}, LIFETIME.user)
+    this.#findings.set(key, { provider, until, user }, until - now())
     // A refusal or a failure is not remembered.
-    answer.catch(() => (user.until = 0))
-    return answer
+    user.catch(() => this.#findings.delete(key))
+    return user
   }
 
-  #find(provider: Provider, token: string): KnownToken | undefined {
-    const known = this.#known.get(keyOf(token))
-    return known?.token === token && known.provider === provider ? known : undefined
-  }
-
-  #remember({ provider, token }: VerifiedToken, add: (known: KnownToken) => unknown): void {
-    const known = this.#find(provider, token) ?? { token, provider, passes: [] }
-    add(known)
-    const until = Math.max(known.user?.until ?? 0, ...known.passes.map(pass => pass.until))
-    this.#known.set(keyOf(token), known, until - now())
+  #finding(key: string, provider: Provider): Finding | undefined {
+    const finding = this.#findings.get(key)
+    return finding?.provider === provider ? finding : undefined
   }
 }
 
-/** A token's or header's end is far cheaper to look up than the whole, which is then compared. */
-function keyOf(text: string): string {
-  const end = text.slice(-43)
-  return end.slice(end.lastIndexOf(' ') + 1)
-}
-
-function passOf(known: KnownToken | undefined, { id }: TokenRules): Pass | undefined {
-  const pass = known?.passes.find(({ rules_id }) => rules_id === id)
-  return pass !== undefined && now() < pass.until ? pass : undefined
+/** A header's end is far cheaper to look up than the whole, which is then compared. */
+function keyOf(header: string, rules: TokenRules): string {
+  return rules.id + header.slice(-43)
 }
 
 /** `lifetime` from now, or the token's expiry if that comes first. */

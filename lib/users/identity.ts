@@ -1,7 +1,7 @@
 import type { Claims, Identity, Profile, User, UserContext } from '../../types/index.js'
 import type { Provider } from '../registry/provider.js'
 import { deepFreeze } from '../util/json.js'
-import { hasScope, scopeList } from '../util/scope.js'
+import { scopeList } from '../util/scope.js'
 import type { WebApp } from '../web/web-app.js'
 import { resolveUser } from './resolve-user.js'
 import { rolePaths, rolesIn } from './roles.js'
@@ -53,12 +53,12 @@ function withImpliedScopes({ settings, config }: Provider, scope: string): strin
   const impliedBy = config.own.implied_scopes ?? config.preset.implied_scopes
   if (scope_aliases === undefined && impliedBy === undefined) return scope
 
-  const granted = [scope]
-  for (const [name, alias] of Object.entries(scope_aliases ?? {})) {
-    if (hasScope(scope, name)) granted.push(alias)
-  }
-  for (const name of scopeList(scope)) granted.push(...(impliedBy?.(name) ?? []))
-  return scopeList(granted).join(' ')
+  // Not `scopeList`, for which a comma within a token's one scope would make it two.
+  const names = scope.split(' ').filter(Boolean)
+  const aliases = Object.entries(scope_aliases ?? {}).filter(([name]) => names.includes(name))
+  const implied = names.flatMap(name => impliedBy?.(name) ?? [])
+  const added = scopeList([...aliases.map(([, alias]) => alias), ...implied])
+  return [...new Set([...names, ...added])].join(' ')
 }
 
 /** Asks `resolve_user` about an identity from `makeIdentity`. Rejects with 403 where it refuses. */

@@ -21,7 +21,7 @@ async function site(t, corp) {
     Object.assign(ops.corp, { claims, userinfo: claims, tokens: { scope } })
     return (await visitor().go('/session')).json()
   }
-  return { byToken, byLogin }
+  return { app, byToken, byLogin }
 }
 
 const summary = ({ profile: { id, email, email_verified }, scope }) => ({
@@ -68,9 +68,11 @@ t.test("a token that lacks the app's id, or a part of it, keeps its sub", async 
     ['oid', { oid: { value: 1 } }],
     [null, {}]
   ]) {
-    const { byToken } = await site(t, { profile_fields: { id } })
+    const { app, byToken } = await site(t, { profile_fields: { id } })
     const { profile } = await byToken({ sub: 'sub-1', ...claims })
     t.equal(profile.id, 'sub-1', JSON.stringify([id, claims]))
+    const warnings = app.logged.filter(({ msg }) => /may equal the id of another/.test(msg))
+    t.equal(warnings.length, id === null ? 0 : 1)
   }
 })
 
@@ -78,4 +80,25 @@ t.test('a service is no user, whichever claim gives the id', async t => {
   const { byToken } = await site(t, { profile_fields: { id: 'uid' } })
   t.match(await byToken({ sub: 'spa', uid: 'u-1' }, '/user'), { statusCode: 401 })
   t.match(await byToken({ sub: 'ann', uid: 'u-1' }, '/user'), { profile: { id: 'u-1' } })
+})
+
+t.test('a flag verifies only the address that it was set for', async t => {
+  const unverified = { email: 'boss@example.com', email_verified: false }
+  for (const [options, claims] of [
+    [{ profile_fields: { email: 'mail', email_verified: 'mail_ok' } }, { mail_ok: true }],
+    [{ preset: 'discord' }, { verified: true }]
+  ]) {
+    const { byToken } = await site(t, options)
+    t.hasStrict((await byToken({ ...unverified, ...claims })).profile, unverified)
+  }
+  const { byToken } = await site(t, {
+    profile_fields: { email: 'mail', email_verified: 'mail_ok' }
+  })
+  const { profile } = await byToken({ ...unverified, mail: 'ann@example.com', mail_ok: true })
+  t.hasStrict(profile, { email: 'ann@example.com', email_verified: true })
+})
+
+t.test("a comma does not make two of a token's scope", async t => {
+  const { byToken } = await site(t, { scope_aliases: { a: 'b' } })
+  t.equal((await byToken({ scope: 'x,read a' })).scope, 'x,read a b')
 })
