@@ -51,6 +51,13 @@ export async function userToLink(
   await signIn.revalidation!.currentSession(request)
   const session = await sessions.joinedByLogin(request)
   if (session === null || !extra.linkable?.includes(markOf(session.keys.id))) return undefined
-  if (session.logins.some(({ identity }) => identity.provider === provider.name)) return undefined
+  // The record also has the login of a callback that overlapped with this one.
+  const isKnown = session.record.logins.some(({ identity }) => identity.provider === provider.name)
+  if (isKnown || alwaysStepsUp(provider)) return undefined
   return (await pickLogin(webApp.registry, session.logins, undefined))?.identity.user
+}
+
+function alwaysStepsUp({ settings: { authorize_query, authorize_url } }: Provider): boolean {
+  const inUrl = new URLSearchParams(authorize_url?.split(/[?#]/)[1])
+  return [...authorize_query, ...inUrl].some(([name]) => STEP_UP_PARAMS.includes(name))
 }

@@ -35,9 +35,9 @@ function setUp(app) {
 }
 
 /** `answer(sub)` makes every provider approve that person from then on. */
-async function site(t) {
+async function site(t, other = {}) {
   const users = new Map()
-  const options = { resolve_user: recipeOfRelease(users), providers: { corp: {}, other: {} } }
+  const options = { resolve_user: recipeOfRelease(users), providers: { corp: {}, other } }
   const { ops, visitor } = await scriptedSite(t, options, { setUp })
   function answer(sub, claims = { auth_time: Math.floor(Date.now() / 1000), acr: 'mfa' }) {
     for (const op of Object.values(ops)) op.claims = { sub, ...claims }
@@ -162,3 +162,25 @@ for (const path of ['/oauth2/other', '/other', '/by/authUrl', '/by/getToken', '/
     t.equal(await userId(), 1)
   })
 }
+
+t.test("acr_values in the provider's own settings make every login a step-up", async t => {
+  const { browser, signInFirst, owners } = await site(t, { authorize_query: { acr_values: 'mfa' } })
+  await signInFirst()
+  await browser.go('/oauth2/other')
+  t.strictSame(owners(), { 'corp u1': 1, 'other u2': 2 })
+})
+
+t.test('of two callbacks at one provider that overlap, only the first links', async t => {
+  const { browser, answer, signInFirst, owners } = await site(t)
+  await signInFirst()
+  const callbacks = [
+    await browser.approved('/oauth2/other'),
+    await browser.approved('/oauth2/other')
+  ]
+  const otherTab = browser.copy()
+  answer('u1')
+  await browser.go(callbacks[0])
+  answer('u2')
+  await otherTab.go(callbacks[1])
+  t.strictSame(owners(), { 'corp u1': 1, 'other u1': 1, 'other u2': 3 })
+})
