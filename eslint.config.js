@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs'
 import js from '@eslint/js'
 import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript'
 import { importX } from 'eslint-plugin-import-x'
@@ -35,6 +36,9 @@ const LAYERS = [
   ['util']
 ]
 const PARTS = LAYERS.flat()
+const unplaced = readdirSync(new URL('lib', import.meta.url)).filter(part => !PARTS.includes(part))
+if (unplaced.length > 0) throw new Error(`Give lib/${unplaced[0]} its place in LAYERS.`)
+
 const pathOf = part => `lib/${part}`
 const filesOf = part => (part.endsWith('.ts') ? pathOf(part) : `${pathOf(part)}/**`)
 const below = part => PARTS.slice(PARTS.indexOf(part) + 1)
@@ -114,6 +118,11 @@ export default defineConfig(
       'import-x/resolver-next': [createTypeScriptImportResolver()]
     },
     rules: {
+      // The rule for the layers does not see `import('…').Type`.
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'TSImportType[source.value=/^\\./]', message: 'Use "import type".' }
+      ],
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
       'import-x/no-restricted-paths': ['error', { zones: [...upwardImports, SESSIONS_ARE_RECORDS] }]
     }
@@ -123,7 +132,14 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        { name: 'fastify', message: 'This part does not know Fastify; see docs/architecture.md.' }
+        {
+          patterns: [
+            {
+              regex: '^@?fastify',
+              message: 'This part does not know Fastify; see docs/architecture.md.'
+            }
+          ]
+        }
       ]
     }
   },

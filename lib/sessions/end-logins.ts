@@ -9,7 +9,7 @@ import { isLive } from './record.js'
 import { labelsOf, type LoginSummary, type Summary } from './summary.js'
 
 /*
- * Where every login ends: by a logout, a provider's logout, `sessions.end`, a revalidation, a lost
+ * What follows every login's end: by a logout, a provider's logout, `sessions.end`, a revalidation, a lost
  * refresh token, a later login or a limit. One write to the session's record takes the login's
  * access away, and `endLogins` then removes all else that the store has of it.
  */
