@@ -28,6 +28,13 @@ const SHORT_STATE_BYTES = 20
 const SPENT_COOKIE = 'spent'
 const MAX_SPENT = 20
 const MARK_LENGTH = 8
+/**
+ * Its last entry joins notes of what the latest logins came back with. Release 1.1 skips that
+ * entry, since it is longer than a mark.
+ */
+const MAX_ANSWERS = 4
+const ANSWER = /[\w-]{12}/g
+const HALF_ANSWER = 6
 
 const NO_COOKIE =
   'this browser has no login cookie: the login is older than "login_max_age", ' +
@@ -158,8 +165,29 @@ export function spendLogin(
   if (hasCookie) new RecordCookie(cookies, provider, state).delete()
   // A login with a record cookie may share its `state` with a later one, so its code is marked.
   const mark = hasCookie && code !== undefined ? codeMark(state, code) : loginMark(login_id)
-  const marks = [mark, ...spentMarks(cookies)].slice(0, MAX_SPENT)
-  cookies.set(SPENT_COOKIE, marks.join('.'), webApp.login_max_age)
+  const marks = [mark, ...spentMarks(cookies)].slice(0, MAX_SPENT - 1)
+  const answers = [answerNote(state, code ?? ''), ...answerNotes(cookies)].slice(0, MAX_ANSWERS)
+  cookies.set(SPENT_COOKIE, [...marks, answers.join('')].join('.'), webApp.login_max_age)
+}
+
+/**
+ * Whether this login is known to have come back before with another answer, as when the user goes
+ * back to the provider and chooses again. A reload brings the same answer.
+ */
+export function isSecondAnswer({ cookies }: RequestContext, params: URLSearchParams): boolean {
+  const code = params.get('error') ? '' : (params.get('code') ?? '')
+  const note = answerNote(params.get('state') ?? '', code)
+  const earlier = answerNotes(cookies).filter(other => other.startsWith(note.slice(0, HALF_ANSWER)))
+  return earlier.length > 0 && !earlier.includes(note)
+}
+
+function answerNotes(cookies: CookieJar): string[] {
+  return cookies.get(SPENT_COOKIE)?.split('.', MAX_SPENT).at(-1)?.match(ANSWER) ?? []
+}
+
+/** One half stands for the login, and the other for its code. */
+function answerNote(state: string, code: string): string {
+  return digest(state).slice(0, HALF_ANSWER) + codeMark(state, code).slice(0, HALF_ANSWER)
 }
 
 function spentMarks(cookies: CookieJar): string[] {

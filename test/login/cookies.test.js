@@ -101,6 +101,9 @@ t.test('keys and the list of spent logins are capped', async t => {
   for (let count = 0; count < 25; count++) await visitor.finish(op.approve(await visitor.start()))
   t.equal(visitor.cookies.size, 32 + 1)
   t.equal(visitor.cookies.get('oauth2-spent').split('.').length, 20)
+  const marks = visitor.cookies.get('oauth2-spent').split('.', 20)
+  t.equal(marks.filter(mark => mark.length === 8).length, 19, 'release 1.1 reads these')
+  t.equal(marks.at(-1).length, 48)
 })
 
 t.test('the cookie is for the whole host, and Secure on https alone', async t => {
