@@ -25,6 +25,10 @@ export interface PageTexts {
   no_providers_text: string
   /** A provider's button, also that of `connectButton`. */
   connect: string
+  /** The line that says who is signed in. `{name}` is their name and address. */
+  signed_in_as?: string
+  /** The line above the sign-in page's buttons, for a user who can go on. */
+  or_other_account?: string
   /** The heading of the page that confirms a login that another site began. */
   confirm_title: string
   /** The explanation on the page that confirms a login. */
@@ -47,6 +51,10 @@ export interface PageTexts {
   continue: string
   /** The error page's button that starts the login again. */
   try_again: string
+  /** The error page's button that signs in with another account. */
+  other_account?: string
+  /** The button that asks the provider again for a scope that a guard needs. */
+  ask_again?: string
   /** The error page's button that leads back from a link or a connect. */
   back?: string
   /** The error page's button that leads home. */
@@ -83,6 +91,22 @@ export interface PageTexts {
   taken_title?: string
   /** The advice where an account cannot be linked. */
   taken_text?: string
+  /** The heading where a finished login comes back with another answer. */
+  used_title?: string
+  /** The advice where a finished login comes back with another answer. */
+  used_text?: string
+  /** The heading where a login is refused for its account, as by `resolve_user`. */
+  refused_title?: string
+  /** The advice where a login is refused for its account. */
+  refused_text?: string
+  /** The heading where a link or a connect is cancelled or refused. */
+  not_added_title?: string
+  /** The advice where a link or a connect is cancelled or refused. */
+  not_added_text?: string
+  /** The heading where a link or a connect is expired or used. */
+  step_expired_title?: string
+  /** The advice where a link or a connect is expired or used. */
+  step_expired_text?: string
   /** The heading for any other failure. */
   error_title: string
   /** The advice for any other failure. A 4xx error of the app shows its own message. */

@@ -50,7 +50,7 @@ function imageSource(url: string): string {
   return parseUrl(url)?.origin ?? "'self'"
 }
 
-/** A whole page, to be sent with the headers of the same theme. */
+/** A whole page, to be sent with the headers of the same theme. Turbo must not merge it into the app's. */
 export function page(heading: string, content: Html, theme = DEFAULT_THEME, head?: Html): string {
   const title = theme.title === undefined ? heading : `${heading} · ${theme.title}`
   return html`<!doctype html>
@@ -60,6 +60,7 @@ export function page(heading: string, content: Html, theme = DEFAULT_THEME, head
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="robots" content="noindex">
 <meta name="referrer" content="${REFERRER_POLICY}">
+<meta name="turbo-visit-control" content="reload">
 <title>${title}</title>${head}
 <style>${new Html(theme.style)}</style>
 </head>
@@ -104,7 +105,10 @@ ${hiddenFields(fields)}
 /** A page that goes to `url` by itself, with no script, or by its link. */
 export function onwardPage(url: string, theme = DEFAULT_THEME): string {
   const { texts } = theme
-  const refresh = html`<meta http-equiv="refresh" content="0; url=${url}">`
   const link = html`<a class="button primary" href="${url}" rel="nofollow">${texts.continue}</a>`
-  return page(texts.onward_title, link, theme, refresh)
+  return page(texts.onward_title, link, theme, refreshTo(url))
+}
+
+export function refreshTo(url: string): Html {
+  return html`<meta http-equiv="refresh" content="0; url=${url}">`
 }

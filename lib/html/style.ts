@@ -36,6 +36,8 @@ h1 {
 }
 h1 + form, h1 + .button { margin-top: 1.5rem }
 p { margin: 0 0 1.5rem; color: var(--soft); text-wrap: pretty }
+.button + p { margin-top: 1.5rem }
+p:has(+ p:not(.detail)) { margin-bottom: .5rem }
 small { color: var(--soft) }
 .detail {
   margin-top: 1.5rem; padding-top: 1rem; border-top: 1px solid var(--edge);

@@ -5,6 +5,8 @@ export const ENGLISH: Required<PageTexts> = {
   sign_in_text: 'Choose how to continue.',
   no_providers_text: 'Use the sign-in link of your organisation.',
   connect: 'Connect with {provider}',
+  signed_in_as: 'You are signed in as {name}.',
+  or_other_account: 'Or use another account.',
 
   confirm_title: 'Connect with {provider}?',
   confirm_text:
@@ -22,6 +24,8 @@ export const ENGLISH: Required<PageTexts> = {
   continue: 'Continue',
 
   try_again: 'Try again',
+  other_account: 'Use another account',
+  ask_again: 'Review permissions',
   back: 'Go back',
   home: 'Go to the home page',
   expired_title: 'This sign-in cannot be finished',
@@ -40,8 +44,28 @@ export const ENGLISH: Required<PageTexts> = {
   no_access_text: 'Your account does not have the access that it needs.',
   taken_title: 'This account belongs to someone else',
   taken_text: 'Another user here has it already, so it was not linked. You are still signed in.',
+  used_title: 'This sign-in was used already',
+  used_text: 'It works only once, so your last choice changed nothing.',
+  refused_title: 'This account has no access',
+  refused_text: 'You cannot sign in here with the account that you chose.',
+  not_added_title: 'The account was not added',
+  not_added_text: 'The request was cancelled or refused.',
+  step_expired_title: 'This step cannot be finished',
+  step_expired_text: 'It may have expired or been used already.',
   error_title: 'That did not work',
   error_text: 'Something went wrong.'
+}
+
+/** Where an app has translated only the more general text, that is better than English. */
+export function withDefaults(texts: Partial<PageTexts> = {}): Required<PageTexts> {
+  return {
+    ...ENGLISH,
+    used_title: texts.expired_title ?? ENGLISH.used_title,
+    used_text: texts.expired_text ?? ENGLISH.used_text,
+    refused_title: texts.forbidden_title ?? ENGLISH.refused_title,
+    refused_text: texts.forbidden_text ?? ENGLISH.refused_text,
+    ...texts
+  }
 }
 
 /** Splits and joins, since `replace` would give a meaning to `$` in a title. */

@@ -1,6 +1,6 @@
 import type { PageOptions, PageTexts } from '../../types/pages.js'
 import { styleSheet } from './style.js'
-import { ENGLISH } from './texts.js'
+import { withDefaults } from './texts.js'
 
 /** `routes.pages`, with its defaults. */
 export interface Theme {
@@ -21,7 +21,7 @@ export function createTheme({ title, logo, color, lang, texts }: PageOptions = {
     logo,
     lang: lang ?? 'en',
     dir: lang !== undefined && isRightToLeft(lang) ? 'rtl' : undefined,
-    texts: { ...ENGLISH, ...texts },
+    texts: withDefaults(texts),
     style: styleSheet(color)
   }
 }

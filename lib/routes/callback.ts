@@ -2,7 +2,7 @@ import { stateError } from '../flows/callback.js'
 import { profile } from '../flows/profile.js'
 import { callbackParams, finishLogin } from '../login/finish-login.js'
 import { isForUser } from '../login/login-record.js'
-import { findLogin, isSpent } from '../login/started-logins.js'
+import { findLogin, isSecondAnswer, isSpent } from '../login/started-logins.js'
 import type { Provider } from '../registry/provider.js'
 import { completeLogin } from '../sign-in/complete-login.js'
 import { askToConfirm, CONFIRMED, isNewToSession, takeConfirmation } from '../sign-in/confirm.js'
@@ -123,6 +123,8 @@ async function isRepeat(
   const current = await currentLogin(signIn, context, provider.name)
   // Nothing tells whether a link or a connect was refused the first time.
   if (current === undefined || context.attempt?.is_for_user) return false
+  // It may be for another account, and to lead on would pass the first one off as that.
+  if (isSecondAnswer(context, params)) return false
   const state = params.get('state') ?? ''
   const code = params.get('code') ?? ''
   const login = findLogin(context, provider, state)

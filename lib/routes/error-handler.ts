@@ -9,12 +9,11 @@ import type { StartedLogin } from '../login/login-record.js'
 import { runHandler, unsentReply } from '../sign-in/app-handler.js'
 import { attemptAt, type Attempt } from '../sign-in/launch.js'
 import { closeRequest } from '../web/open-routes.js'
-import { sendErrorPage } from '../sign-in/pages.js'
 import { logFailure, publicError } from '../web/public-error.js'
-import { returnTarget } from '../web/return-to.js'
 import { countAttempt } from '../login/loop-counter.js'
-import { NO_LINK, noLinkParams, returnToIn, stepUpParams } from '../sign-in/launch-query.js'
+import { HAND_OVER } from '../sign-in/hand-over.js'
 import type { SignIn } from '../sign-in/sign-in.js'
+import { showError } from './error-page.js'
 
 /**
  * A failure on a built-in route goes to `on_error`, and then to the error page.
@@ -36,21 +35,7 @@ export async function handleError(
   if (await answeredByApp(signIn, context, error, attempt?.started)) return
   if (wantsJson(request)) throw publicError(request, error)
   logFailure(request, error)
-  const links = attempt && onwardLinks(signIn, context, attempt)
-  await sendErrorPage(reply, error, { ...links, home: signIn.link(context, '/') })
-}
-
-/** A login link would turn a link or a connect into a sign-in, so those only lead back. */
-function onwardLinks(
-  signIn: SignIn,
-  context: RequestContext,
-  attempt: Attempt
-): { again?: string; back?: string } {
-  const { provider, started, is_for_user } = attempt
-  const return_to = started?.record.extra.return_to
-  if (is_for_user) return { back: return_to && signIn.returnUrl(context, return_to) }
-  const canRetry = provider.signsIn && !provider.isOwn
-  return canRetry ? { again: retryUrl(signIn, context, attempt) } : {}
+  await showError(signIn, context, error, attempt)
 }
 
 /** Whether the provider itself declined a login with `prompt=none`. Any other failure is shown. */
@@ -88,28 +73,10 @@ async function answeredByApp(
 function attemptNamedBy(context: RequestContext, error: Error): Attempt | undefined {
   const name = error instanceof OAuth2Error ? error.provider : undefined
   const provider = name === undefined ? undefined : context.webApp.registry.known(name)
-  return provider && attemptAt(context, provider, callbackParams(context))
-}
-
-/** Where the same login starts again. Only a click goes there, so a failure never loops. */
-function retryUrl(
-  signIn: SignIn,
-  context: RequestContext,
-  { provider: { name, settings }, started }: Attempt
-): string {
+  if (provider === undefined) return undefined
   const params = callbackParams(context)
-  const first = started?.record.extra
-  const target = first === undefined ? returnToIn(params) : first.return_to
-
-  const query = stepUpParams(first ?? {})
-  for (const param of settings.login_params ?? []) {
-    const value = first?.kept?.[param] ?? params.get(param)
-    if (value !== null) query.push([param, value])
-  }
-  // A second try links only where the first would have. For a lost login that is unknown.
-  const mayLink = first ? first.linkable : !params.has('state') && !params.has(NO_LINK)
-  if (!mayLink) query.push(...noLinkParams(signIn))
-  return signIn.launchUrl(context, name, returnTarget(context, target), query)
+  if (params.has(HAND_OVER)) return { provider, is_for_user: true }
+  return attemptAt(context, provider, params)
 }
 
 /** The provider expects 400 for any token that is refused (Back-Channel Logout, section 2.8). */

@@ -13,7 +13,7 @@ import { quote } from '../util/text.js'
 import { underBase } from '../util/url.js'
 import { resetAttempts } from '../login/loop-counter.js'
 import type { SessionLogin } from '../sessions/login.js'
-import { sendSignOutPage } from '../sign-in/pages.js'
+import { homeUrl, sendSignOutPage } from '../sign-in/pages.js'
 import { tokensOfSameLogin } from '../sign-in/keep-tokens.js'
 import type { WebApp } from '../web/web-app.js'
 import type { SignIn } from '../sign-in/sign-in.js'
@@ -48,7 +48,7 @@ export async function logoutRoute(signIn: SignIn, context: RequestContext): Prom
   }
   if (hidesOrigin(request) && isBrowserNavigation(request)) {
     // The app's own form cannot be told from another site's. This page's form does send its origin.
-    await sendSignOutPage(reply, { home: signIn.link(context, '/') })
+    await sendSignOutPage(reply, { home: homeUrl(signIn, context) })
     return
   }
   throw new OAuth2Error('OAUTH2_FORBIDDEN', whyRefused(context))

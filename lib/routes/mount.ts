@@ -6,6 +6,7 @@ import { configError } from '../util/errors.js'
 import { readFormsOnly } from '../web/forms.js'
 import { leaveOpen } from '../web/open-routes.js'
 import { ownRoute } from '../web/own-route.js'
+import { isLibraryVisit } from '../web/page-libraries.js'
 import { withoutQueryInLog } from '../web/quiet-log.js'
 import { contextOf, type RequestContext } from '../web/request-context.js'
 import { backchannelLogout } from './backchannel.js'
@@ -13,6 +14,7 @@ import { callbackRoute } from './callback.js'
 import { handleBackchannelError, handleError } from './error-handler.js'
 import { frontchannelRoute, handleFrontchannelError } from './frontchannel.js'
 import { launchRoute } from '../sign-in/launch.js'
+import { repeatAsNavigation } from '../sign-in/pages.js'
 import { logoutRoute } from './logout.js'
 import { claimPath, warnOfStrayLogins, type PathOption } from './provider-paths.js'
 import { signInPageRoute } from '../sign-in/sign-in-page.js'
@@ -150,7 +152,10 @@ function inOwnScope(
 }
 
 function handler(signIn: SignIn, route: Route): Handler {
-  return async (_request, reply) => route(signIn, contextOf(signIn.webApp, reply))
+  return async (request, reply) => {
+    const context = contextOf(signIn.webApp, reply)
+    return isLibraryVisit(request) ? repeatAsNavigation(signIn, context) : route(signIn, context)
+  }
 }
 
 /** With no `name`, the path has it. */

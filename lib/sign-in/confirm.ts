@@ -1,7 +1,7 @@
 import type { Provider } from '../registry/provider.js'
 import type { RequestContext } from '../web/request-context.js'
 import { digest, randomText, sameText } from '../util/crypto.js'
-import { sendConfirmPage } from './pages.js'
+import { homeUrl, sendConfirmPage } from './pages.js'
 import type { SignIn } from './sign-in.js'
 import { pickLogin } from './current-login.js'
 
@@ -44,7 +44,7 @@ export async function askToConfirm(
   context.cookies.set(COOKIE, key, context.webApp.login_max_age)
   const query = new URLSearchParams(params)
   query.set(CONFIRMED, proofOf(key, provider))
-  const links = { confirm: `${path}?${query.toString()}`, home: signIn.link(context, '/') }
+  const links = { confirm: `${path}?${query.toString()}`, home: homeUrl(signIn, context) }
   await sendConfirmPage(context.reply, provider.settings.title, links)
 }
 

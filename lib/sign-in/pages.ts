@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify'
-import type { ErrorCode } from '../../types/index.js'
+import type { Awaitable, ErrorCode, Identity } from '../../types/index.js'
 import type { PageTexts } from '../../types/pages.js'
 import { icon, type Brand } from '../html/icon.js'
 import { page } from '../html/page.js'
@@ -8,8 +8,12 @@ import { naming } from '../html/texts.js'
 import type { Provider } from '../registry/provider.js'
 import { hasLabel, OAuth2Error } from '../util/errors.js'
 import { inProduction } from '../util/production.js'
+import { pathOf } from '../util/url.js'
 import { isForVisitor, statusOf } from '../web/public-error.js'
+import type { RequestContext } from '../web/request-context.js'
 import { asPage, themeOf } from '../web/theme.js'
+import type { SignIn } from './sign-in.js'
+import { signedInAs } from './signed-in-as.js'
 
 /** With more buttons than this, a wide screen shows two columns. */
 const ONE_COLUMN = 6
@@ -24,18 +28,38 @@ const TOPICS = {
   OAUTH2_FORBIDDEN: 'forbidden'
 } as const satisfies Partial<Record<ErrorCode, string>>
 
-type Topic = (typeof TOPICS)[keyof typeof TOPICS] | 'no_access' | 'taken' | 'error'
+export type Topic =
+  | (typeof TOPICS)[keyof typeof TOPICS]
+  | 'no_access'
+  | 'refused'
+  | 'used'
+  | 'taken'
+  | 'not_added'
+  | 'step_expired'
+  | 'error'
 
-interface Words {
-  heading: string
-  advice: string
+/** A button: the name of its text, and where it leads. */
+export type Action = [text: keyof PageTexts, url: string]
+
+/** What an error page says and offers. */
+export interface Failure {
+  topic: Topic
+  /** In place of the topic's own. */
+  heading?: keyof PageTexts
+  /** Who is signed in, where the page should say so. */
+  identity?: Identity
+  /** The first is the main one. */
+  actions?: Action[]
 }
 
-interface ErrorLinks {
-  again?: string
-  back?: string
-  sign_in?: string
-  home: string
+/** Where "Go to the home page", "Cancel" and "Stay signed in" lead. */
+export function homeUrl(signIn: SignIn, context: RequestContext): string {
+  return signIn.link(context, signIn.landingOf())
+}
+
+/** Has the browser itself ask for this address, where a library did. No login starts until then. */
+export function repeatAsNavigation(signIn: SignIn, context: RequestContext): Awaitable<undefined> {
+  return context.redirect(signIn.returnUrl(context, pathOf(context.base) + context.path))
 }
 
 export function brandOf({ settings, config }: Provider): Brand {
@@ -46,18 +70,25 @@ export function brandOf({ settings, config }: Provider): Brand {
 
 export function sendSignInPage(
   reply: FastifyReply,
-  choices: Array<{ provider: Provider; href: string }>
+  choices: Array<{ provider: Provider; href: string }>,
+  signedIn?: { identity: Identity; onward?: string }
 ): FastifyReply {
   const { texts } = themeOf(reply)
+  const who = signedIn && signedInAs(texts.signed_in_as, signedIn.identity)
+  const onward = signedIn?.onward !== undefined && mainLink(signedIn.onward, texts.continue)
   if (choices.length === 0) {
-    return sendPage(reply, texts.sign_in_title, html`<p>${texts.no_providers_text}</p>`)
+    return sendPage(
+      reply,
+      texts.sign_in_title,
+      html`${who}${onward}<p>${texts.no_providers_text}</p>`
+    )
   }
   const buttons = choices.map(({ provider, href }) => {
     const brand = brandOf(provider)
     const label = naming(texts.connect, brand.title)
     return html`<li><a class="button" href="${href}" rel="nofollow">${icon(brand)}${label}</a></li>`
   })
-  const content = html`<p>${texts.sign_in_text}</p>
+  const content = html`${who}${onward}<p>${onward ? texts.or_other_account : texts.sign_in_text}</p>
 <ul${choices.length > ONE_COLUMN && html` class="many"`}>
 ${buttons}
 </ul>`
@@ -87,49 +118,49 @@ export function sendSignOutPage(reply: FastifyReply, { home }: { home: string })
   return sendPage(reply, texts.sign_out_title, content)
 }
 
-export function sendErrorPage(reply: FastifyReply, error: Error, links: ErrorLinks): FastifyReply {
+export function sendErrorPage(
+  reply: FastifyReply,
+  error: Error,
+  { topic, heading = `${topic}_title`, identity, actions = [] }: Failure,
+  home: string
+): FastifyReply {
   const { texts } = themeOf(reply)
-  return sendFailure(reply, error, wordsFor(texts, topicOf(error)), links)
+  const buttons = actions.map((action, index) => button(texts, action, index === 0))
+  const content = html`<p>${isForVisitor(error) ? error.message : texts[`${topic}_text`]}</p>
+${identity && signedInAs(texts.signed_in_as, identity)}
+${buttons}
+<a class="button" href="${home}">${texts.home}</a>
+${error instanceof OAuth2Error && detailOf(error)}`
+  return sendPage(reply.code(statusOf(error)), texts[heading], content)
 }
 
 /** For a navigation that a guard refuses. */
 export function sendRefusalPage(
   reply: FastifyReply,
   error: OAuth2Error,
-  links: ErrorLinks
+  { sign_in, home }: { sign_in?: string; home: string }
 ): FastifyReply {
-  const { texts } = themeOf(reply)
   // A refusal for the request's origin names no provider, and is not about the account.
   const lacksAccess = statusOf(error) === 403 && error.provider !== undefined
-  const words = wordsFor(texts, lacksAccess ? 'no_access' : topicOf(error))
+  const topic = lacksAccess ? 'no_access' : topicOf(error)
   // This user is signed in, and is asked to do so again.
-  if (error.error === 'insufficient_user_authentication') words.heading = texts.sign_in_title
-  return sendFailure(reply, error, words, links)
+  const heading = error.error === 'insufficient_user_authentication' ? 'sign_in_title' : undefined
+  const actions: Action[] = sign_in === undefined ? [] : [['sign_in_title', sign_in]]
+  return sendErrorPage(reply, error, { topic, heading, actions }, home)
 }
 
-function topicOf(error: Error): Topic {
+export function topicOf(error: Error): Topic {
   if (hasLabel(error, 'account-taken')) return 'taken'
   const topics: Partial<Record<ErrorCode, Topic>> = TOPICS
   return error instanceof OAuth2Error ? (topics[error.code] ?? 'error') : 'error'
 }
 
-function wordsFor(texts: Required<PageTexts>, topic: Topic): Words {
-  return { heading: texts[`${topic}_title`], advice: texts[`${topic}_text`] }
-}
-
-function sendFailure(
-  reply: FastifyReply,
-  error: Error,
-  { heading, advice }: Words,
-  links: ErrorLinks
-): FastifyReply {
-  const { texts } = themeOf(reply)
-  const content = html`<p>${isForVisitor(error) ? error.message : advice}</p>
-${links.again !== undefined && mainLink(links.again, texts.try_again)}
-${links.back !== undefined && mainLink(links.back, texts.back)}${links.sign_in !== undefined && mainLink(links.sign_in, texts.sign_in_title)}
-<a class="button" href="${links.home}">${texts.home}</a>
-${error instanceof OAuth2Error && detailOf(error)}`
-  return sendPage(reply.code(statusOf(error)), heading, content)
+/** Signing out takes a form. */
+function button(texts: Required<PageTexts>, [text, url]: Action, isMain: boolean): Html {
+  const classes = isMain ? 'button primary' : 'button'
+  return text === 'sign_out'
+    ? html`<form method="post" action="${url}"><button class="${classes}">${texts[text]}</button></form>`
+    : html`<a class="${classes}" href="${url}" rel="nofollow">${texts[text]}</a>`
 }
 
 /** Our messages may name inner URLs and files, so production shows only the code. */

@@ -1,3 +1,4 @@
+import type { Identity } from '../../types/index.js'
 import { callbackParams } from '../login/finish-login.js'
 import type { Provider } from '../registry/provider.js'
 import { parseUrl, underBase } from '../util/url.js'
@@ -7,6 +8,7 @@ import { absoluteTarget, returnTarget } from '../web/return-to.js'
 import { noLinkParams } from './launch-query.js'
 import { sendSignInPage } from './pages.js'
 import type { SignIn } from './sign-in.js'
+import { identityToShow } from './signed-in-as.js'
 import { currentLogin } from './current-login.js'
 
 /** Repeated in the query, it names the providers that a guard takes. */
@@ -38,8 +40,22 @@ export async function signInPageRoute(signIn: SignIn, context: RequestContext): 
       provider,
       href: signIn.launchUrl(context, provider.name, return_to, noLinkParams(signIn))
     }))
-    await sendSignInPage(reply, choices)
+    await sendSignInPage(reply, choices, await whoIsHere(signIn, context, named, return_to))
   }
+}
+
+/** A guard that names providers would send any other's user straight back, so they cannot go on. */
+async function whoIsHere(
+  signIn: SignIn,
+  context: RequestContext,
+  named: Provider[],
+  return_to: string | undefined
+): Promise<{ identity: Identity; onward?: string } | undefined> {
+  const identity = await identityToShow(signIn, context)
+  if (identity === undefined) return undefined
+  const logins = await Promise.all(named.map(({ name }) => identityToShow(signIn, context, name)))
+  if (named.length > 0 && !logins.some(Boolean)) return { identity }
+  return { identity, onward: signIn.returnUrl(context, return_to) }
 }
 
 async function providersNamed({ webApp }: SignIn, given: string[]): Promise<Provider[]> {

@@ -1,6 +1,6 @@
 import { OAuth2Error } from '../util/errors.js'
 import { parseUrl } from '../util/url.js'
-import { isFromOtherSite, isOwnAddress } from './fetch-metadata.js'
+import { isFromOtherSite, isOwnAddress, isRemadeByWorker } from './fetch-metadata.js'
 import { isTrustedOrigin, refuseUntrustedOrigin } from './origins.js'
 import type { RequestContext } from './request-context.js'
 
@@ -12,6 +12,7 @@ export function wasSentHere(context: RequestContext): boolean {
   return (
     isFromOtherSite(context) ||
     hasForeignReferrer(context) ||
+    isRemadeByWorker(context.request) ||
     context.cookies.get(RELAYED) !== undefined
   )
 }

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { parseUrl } from '../util/url.js'
+import { libraryOf } from './page-libraries.js'
 import type { RequestContext } from './request-context.js'
 
 /* What a browser tells of a request. It sends the `Sec-Fetch-*` headers only over https. */
@@ -23,14 +24,28 @@ export function isOwnAddress({ request, base }: RequestContext, address: string)
 }
 
 /** Whether a person is going to this address in a tab: no script, image, frame or prefetch. */
-export function isNavigation({ method, headers }: FastifyRequest): boolean {
+export function isNavigation(request: FastifyRequest): boolean {
+  const { method, headers } = request
   if (method !== 'GET' || isPrefetch(headers)) return false
   const { 'sec-fetch-dest': destination, 'sec-fetch-mode': mode } = headers
   // A service worker that passes a navigation on empties its destination.
-  if (destination === 'empty') return mode === 'navigate'
+  if (destination === 'empty') return mode === 'navigate' || isRemadeByWorker(request)
   if (destination !== undefined) return destination === 'document'
   if (mode === 'navigate') return true
-  return acceptsHtml(headers) && headers['x-requested-with'] !== 'XMLHttpRequest'
+  const isScript = headers['x-requested-with'] === 'XMLHttpRequest' || libraryOf(request)
+  return acceptsHtml(headers) && !isScript
+}
+
+/**
+ * A navigation that a service worker has passed on with options, as in `fetch(request, { signal })`.
+ * It has lost its mode and seems to come from the app, but keeps two headers of a navigation.
+ */
+export function isRemadeByWorker({ headers }: FastifyRequest): boolean {
+  return (
+    headers['sec-fetch-mode'] === 'same-origin' &&
+    headers['upgrade-insecure-requests'] === '1' &&
+    acceptsHtml(headers)
+  )
 }
 
 export function isFrameNavigation({ method, headers }: FastifyRequest): boolean {
@@ -43,12 +58,13 @@ export function hidesOrigin({ headers }: FastifyRequest): boolean {
 }
 
 /** Whether a browser will show the answer as a page, whatever the method. */
-export function isBrowserNavigation({ headers }: FastifyRequest): boolean {
+export function isBrowserNavigation(request: FastifyRequest): boolean {
+  const { headers } = request
   const mode = headers['sec-fetch-mode']
-  if (mode !== undefined) return mode === 'navigate'
+  if (mode !== undefined) return mode === 'navigate' || isRemadeByWorker(request)
   // Even over plain http, a posted form has an Origin.
   const isForm = headers.origin !== undefined && headers['x-requested-with'] === undefined
-  return isForm && acceptsHtml(headers)
+  return isForm && acceptsHtml(headers) && !libraryOf(request)
 }
 
 /**

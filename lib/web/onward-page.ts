@@ -1,10 +1,15 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { onwardPage } from '../html/page.js'
+import { onwardPage, refreshTo } from '../html/page.js'
+import { html } from '../html/template.js'
 import { isHttp, parseUrl } from '../util/url.js'
 import { mayBeFormNavigation } from './fetch-metadata.js'
+import { libraryOf } from './page-libraries.js'
 import { asPage, themeOf } from './theme.js'
 
-/* Where a redirect would not arrive, a page that moves on by itself takes its place. */
+/*
+ * Where a redirect would not arrive, a page that moves on by itself takes its place. htmx, Turbo and
+ * Inertia each get the answer that they take for such a page.
+ */
 
 /** nginx answers 502 where a reply's headers pass this, unless it is told otherwise. */
 const PROXY_BUFFER = 4096
@@ -62,8 +67,30 @@ function watchRedirects(reply: FastifyReply): Map<string, string> {
     const redirects = reply.statusCode >= 300 && reply.statusCode < 400
     const target = redirects ? targets.get(String(reply.getHeader('location'))) : undefined
     if (target === undefined) return send(...payload)
-    asPage(reply).code(200).removeHeader('location')
-    return send(onwardPage(target, themeOf(reply)))
+    return send(answerLeadingTo(reply, target))
   }
   return targets
+}
+
+/** Sets the status and the headers that send the browser to `url`, and gives the body. */
+function answerLeadingTo(reply: FastifyReply, url: string): string | undefined {
+  const { request } = reply
+  const library = libraryOf(request)
+  reply.code(200).header('cache-control', 'no-store').removeHeader('location')
+  if (library === 'htmx') {
+    reply.header('hx-redirect', url)
+    return undefined
+  }
+  if (library === 'inertia') {
+    reply.code(409).header('x-inertia-location', url)
+    return undefined
+  }
+  // Turbo shows no page in answer to a form. For a link a stream will not do: it would take effect
+  // on a prefetch, when the pointer only rests there. Our page has Turbo load the link for real.
+  if (library === 'turbo' && request.method !== 'GET') {
+    reply.type('text/vnd.turbo-stream.html; charset=utf-8')
+    return html`<turbo-stream action="append" targets="head"><template>${refreshTo(url)}</template></turbo-stream>`
+      .text
+  }
+  return onwardPage(url, themeOf(asPage(reply)))
 }

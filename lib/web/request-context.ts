@@ -2,6 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Awaitable, Claims } from '../../types/index.js'
 import { CookieJar } from './cookies.js'
 import { isBlockedByFormAction, replaceRedirect } from './onward-page.js'
+import { libraryOf } from './page-libraries.js'
 import type { WebApp } from './web-app.js'
 
 /** A request's target may be a whole URL (RFC 9112, 3.2.2). */
@@ -48,9 +49,10 @@ export class RequestContext {
     return this.#cookies
   }
 
-  /** Gives `url` back, and makes sure that a redirect there passes the app's `form-action`. */
+  /** Gives `url` back, and makes sure that a redirect there arrives, whatever made the request. */
   reachable(url: string): string {
-    if (isBlockedByFormAction(this.reply, url)) replaceRedirect(this.reply, url)
+    const { request, reply } = this
+    if (libraryOf(request) || isBlockedByFormAction(reply, url)) replaceRedirect(reply, url)
     return url
   }
 

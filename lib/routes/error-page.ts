@@ -1,0 +1,114 @@
+import { speaksOpenId } from '../config/settings.js'
+import { callbackParams } from '../login/finish-login.js'
+import { isSecondAnswer } from '../login/started-logins.js'
+import type { Provider } from '../registry/provider.js'
+import { NO_LINK, noLinkParams, returnToIn, stepUpParams } from '../sign-in/launch-query.js'
+import type { Attempt } from '../sign-in/launch.js'
+import { homeUrl, sendErrorPage, topicOf, type Failure, type Topic } from '../sign-in/pages.js'
+import type { SignIn } from '../sign-in/sign-in.js'
+import { identityToShow } from '../sign-in/signed-in-as.js'
+import { listOf } from '../util/json.js'
+import { isForVisitor, statusOf } from '../web/public-error.js'
+import type { RequestContext } from '../web/request-context.js'
+import { returnTarget } from '../web/return-to.js'
+
+/* What the page for a failure on a built-in route says, and where it leads. */
+
+/** These topics speak of signing in, which a link or a connect is not. */
+const FOR_USER: Partial<Record<Topic, Topic>> = {
+  denied: 'not_added',
+  forbidden: 'not_added',
+  expired: 'step_expired',
+  login_required: 'step_expired'
+}
+
+export async function showError(
+  signIn: SignIn,
+  context: RequestContext,
+  error: Error,
+  attempt: Attempt | undefined
+): Promise<void> {
+  const failure = attempt
+    ? await failureOf(signIn, context, error, attempt)
+    : { topic: topicOf(error) }
+  await sendErrorPage(context.reply, error, failure, homeUrl(signIn, context))
+}
+
+async function failureOf(
+  signIn: SignIn,
+  context: RequestContext,
+  error: Error,
+  attempt: Attempt
+): Promise<Failure> {
+  const { provider, started, is_for_user } = attempt
+  const return_to = started?.record.extra.return_to
+  const topic = topicOf(error)
+  if (is_for_user) {
+    // A login link would turn a link or a connect into a sign-in, so those only lead back.
+    const back = return_to && signIn.returnUrl(context, return_to)
+    return { topic: FOR_USER[topic] ?? topic, actions: back ? [['back', back]] : [] }
+  }
+  if (!provider.signsIn || provider.isOwn) return { topic }
+
+  const again = retryUrl(signIn, context, attempt)
+  const another = retryUrl(signIn, context, attempt, { asAnother: true })
+  if (topic === 'expired' && isSecondAnswer(context, callbackParams(context))) {
+    const identity = await identityToShow(signIn, context)
+    if (identity === undefined) return { topic: 'used', actions: [['try_again', again]] }
+    const onward = signIn.returnUrl(context, return_to, provider)
+    return {
+      topic: 'used',
+      identity,
+      actions: [
+        ['other_account', another],
+        ['continue', onward]
+      ]
+    }
+  }
+  if (started !== undefined && topic === 'forbidden') {
+    return { topic: 'refused', actions: [['other_account', another]] }
+  }
+  // The app's own refusal may be about the account, or about the moment.
+  if (started !== undefined && isForVisitor(error) && statusOf(error) === 403) {
+    return {
+      topic,
+      actions: [
+        ['try_again', again],
+        ['other_account', another]
+      ]
+    }
+  }
+  return { topic, actions: [['try_again', again]] }
+}
+
+/** Where the same login starts again. Only a click goes there, so a failure never loops. */
+function retryUrl(
+  signIn: SignIn,
+  context: RequestContext,
+  { provider, started }: Attempt,
+  { asAnother = false } = {}
+): string {
+  const params = callbackParams(context)
+  const first = started?.record.extra
+  const target = first === undefined ? returnToIn(params) : first.return_to
+
+  const query = stepUpParams(first ?? {})
+  for (const param of provider.settings.login_params ?? []) {
+    const value = first?.kept?.[param] ?? params.get(param)
+    if (value !== null) query.push([param, value])
+  }
+  const prompt = asAnother ? chooserPrompt(provider) : undefined
+  if (prompt) query.push(['prompt', prompt])
+  // A second try links only where the first would have. For a lost login that is unknown.
+  const mayLink = first ? first.linkable : !params.has('state') && !params.has(NO_LINK)
+  if (asAnother || !mayLink) query.push(...noLinkParams(signIn))
+  return signIn.launchUrl(context, provider.name, returnTarget(context, target), query)
+}
+
+/** Without it, a provider approves the account that is signed in there, with no question. */
+function chooserPrompt({ config, metadata, settings }: Provider): string | null | undefined {
+  const chooser = config.own.account_chooser ?? config.preset.account_chooser
+  if (chooser !== undefined) return chooser.find(([name]) => name === 'prompt')?.[1]
+  if (listOf(metadata?.prompt_values_supported).includes('select_account')) return 'select_account'
+  return speaksOpenId(settings) ? 'login' : undefined
+}
