@@ -34,8 +34,9 @@ export async function callbackRoute(
   const record = context.attempt.started?.record
   if (record !== undefined) refuseOtherAddress(signIn, context, provider, record.redirect_uri)
   // Before the code is redeemed, so that the provider issues no tokens that nobody keeps.
-  if (record && isForUser(record.extra))
+  if (record && isForUser(record.extra)) {
     await userWhoStarted(signIn, context, provider, record.extra)
+  }
   if (record?.extra.unasked && (await needsClick(signIn, context, provider, params))) {
     return askToConfirm(signIn, context, provider, ownPath(context), params)
   }
@@ -46,9 +47,9 @@ export async function callbackRoute(
   const { tokens, started } = finished
   const { intent, return_to } = started.record.extra
   if (intent === 'link') await finishLink(signIn, context, provider, tokens, started.record)
-  else if (intent === 'connect')
+  else if (intent === 'connect') {
     await finishConnect(signIn, context, provider, tokens, started.record)
-  else {
+  } else {
     const account = loginAccount(await profile(provider, tokens), tokens, started.record.scope)
     const identity = await completeLogin(signIn, context, { provider, account, tokens, started })
     if (identity === undefined) return
