@@ -1,14 +1,13 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { AnyServerGuard, Awaitable } from '../../types/index.js'
 import type { SessionLogin } from '../sessions/login.js'
-import { sendRefusalPage } from '../sign-in/pages.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 import { andThen } from '../util/awaitable.js'
 import { OAuth2Error } from '../util/errors.js'
 import { isBrowserNavigation } from '../web/fetch-metadata.js'
 import { isSignInRoute } from '../web/open-routes.js'
 import { needsOriginCheck, refuseUntrustedOrigin } from '../web/origins.js'
-import { logFailure, publicError, statusOf } from '../web/public-error.js'
+import { publicError, statusOf } from '../web/public-error.js'
 import { contextOf } from '../web/request-context.js'
 import type { WebApp } from '../web/web-app.js'
 import { chosenName } from './chosen-name.js'
@@ -22,14 +21,8 @@ import {
   stepUpProblem
 } from './login-checks.js'
 import { readLoginRules, rulesAt, type LoginRules } from './login-rules.js'
-import {
-  askForLogin,
-  askForScope,
-  askForStepUp,
-  askForToken,
-  isPageView,
-  loginLink
-} from './send-to-login.js'
+import { showRefusal } from './refusal-page.js'
+import { askForLogin, askForScope, askForStepUp, askForToken, isPageView } from './send-to-login.js'
 import { Refusal, type Verdict } from './verdict.js'
 
 export function requireLogin(
@@ -107,12 +100,7 @@ async function refuse(rules: LoginRules, reply: FastifyReply, error: unknown): P
     // A failure of the store or the provider may name inner URLs and files; a refusal does not.
     throw statusOf(error) >= 500 ? publicError(request, error) : error
   }
-  logFailure(request, error, 'A guard refused the request.')
-  const { signIn } = rules
-  const context = contextOf(signIn.webApp, reply)
-  const needsLogin = error.code === 'OAUTH2_LOGIN_REQUIRED'
-  const sign_in = needsLogin ? loginLink(rules, context, error.provider) : undefined
-  await sendRefusalPage(reply, error, { sign_in, home: signIn.link(context, '/') })
+  await showRefusal(rules, contextOf(rules.signIn.webApp, reply), error)
   return false
 }
 

@@ -1,7 +1,9 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { settleAttempts } from '../login/loop-counter.js'
-import { stepUpParams } from '../sign-in/launch-query.js'
+import type { Provider } from '../registry/provider.js'
+import type { Launch } from '../sign-in/launch-query.js'
 import { launch } from '../sign-in/launch.js'
+import { repeatAsNavigation } from '../sign-in/pages.js'
 import { isAtSignInUri, signInUrl } from '../sign-in/sign-in-page.js'
 import { currentLogin } from '../sign-in/current-login.js'
 import type { SessionLogin } from '../sessions/login.js'
@@ -10,8 +12,9 @@ import { missingScopes, scopeList } from '../util/scope.js'
 import { pathOf } from '../util/url.js'
 import { isFrameNavigation, isNavigation } from '../web/fetch-metadata.js'
 import { isSignInRoute } from '../web/open-routes.js'
+import { isLibraryVisit } from '../web/page-libraries.js'
 import { contextOf, type RequestContext } from '../web/request-context.js'
-import { publicPath, returnTarget } from '../web/return-to.js'
+import { publicPath } from '../web/return-to.js'
 import { stepUpError, stepUpParameters } from './demands.js'
 import { forbidden, scopeError } from './guard.js'
 import { isJustBack } from './login-checks.js'
@@ -80,20 +83,13 @@ export async function askForToken(
   throw loginRequired(login.identity.provider, problem)
 }
 
-/** For the page that refuses a posted form: a login that leads back to the form. */
-export function loginLink(rules: LoginRules, context: RequestContext, name?: string): string {
-  const { signIn, names } = rules
-  const return_to = returnTarget(context, context.request.headers.referer)
-  if (name === undefined) return signInUrl(signIn, context, return_to, names)
-  const { max_age, acr } = rules
-  return signIn.launchUrl(context, name, return_to, stepUpParams({ max_age, acr }))
-}
-
 /** Whether a person will see the answer. With a partitioned cookie, the app lives in a frame. */
 export function isPageView({ signIn }: LoginRules, request: FastifyRequest): boolean {
   const { session } = signIn.webApp.options
   const isFramed = session ? session.cookie?.partitioned === true : false
-  return isNavigation(request) || (isFramed && isFrameNavigation(request))
+  return (
+    isNavigation(request) || isLibraryVisit(request) || (isFramed && isFrameNavigation(request))
+  )
 }
 
 /** A login that began inside `on_login` or `on_error` would come back to a spent callback. */
@@ -115,7 +111,6 @@ function signInAgain(rules: LoginRules, reply: FastifyReply, login: SessionLogin
   return sendToProvider(rules, context, login.identity.provider, login)
 }
 
-/** The new login replaces `earlier`, so it also asks for what that one gave to other guards. */
 async function sendToProvider(
   rules: LoginRules,
   context: RequestContext,
@@ -126,15 +121,27 @@ async function sendToProvider(
   const provider = await signIn.webApp.registry.get(name)
   // The boot could not see a provider from `resolve_provider`.
   checkSignsIn(provider)
+  const login = loginFor(rules, provider, earlier, thisPage(context))
+  if (isLibraryVisit(context.request)) await repeatAsNavigation(signIn, context)
+  else await launch(signIn, context, provider, login)
+  return false
+}
+
+/** The new login replaces `earlier`, so it also asks for what that one gave to other guards. */
+export function loginFor(
+  rules: LoginRules,
+  provider: Provider,
+  earlier: SessionLogin | undefined,
+  return_to: string | undefined
+): Launch {
   const earlierAcr = earlier?.identity.claims?.acr as string
-  await launch(signIn, context, provider, {
+  return {
     scope: scopeList([provider.settings.scope, earlier?.asked ?? '', ...rules.scope]).join(' '),
     max_age: rules.max_age,
-    acr: rules.acr ?? (signIn.guardNeeds.acr.has(earlierAcr) ? [earlierAcr] : undefined),
-    return_to: thisPage(context),
+    acr: rules.acr ?? (rules.signIn.guardNeeds.acr.has(earlierAcr) ? [earlierAcr] : undefined),
+    return_to,
     guarded: true
-  })
-  return false
+  }
 }
 
 /** An app's own sign-in page is shown even for one provider, since it may offer other ways in. */
@@ -144,7 +151,7 @@ function onlyChoice({ signIn, names }: LoginRules): string | undefined {
   return choices.length === 1 ? choices[0]!.name : undefined
 }
 
-function thisPage({ base, path }: RequestContext): string | undefined {
+export function thisPage({ base, path }: RequestContext): string | undefined {
   return publicPath(base, pathOf(base) + path)
 }
 

@@ -134,21 +134,6 @@ ${error instanceof OAuth2Error && detailOf(error)}`
   return sendPage(reply.code(statusOf(error)), texts[heading], content)
 }
 
-/** For a navigation that a guard refuses. */
-export function sendRefusalPage(
-  reply: FastifyReply,
-  error: OAuth2Error,
-  { sign_in, home }: { sign_in?: string; home: string }
-): FastifyReply {
-  // A refusal for the request's origin names no provider, and is not about the account.
-  const lacksAccess = statusOf(error) === 403 && error.provider !== undefined
-  const topic = lacksAccess ? 'no_access' : topicOf(error)
-  // This user is signed in, and is asked to do so again.
-  const heading = error.error === 'insufficient_user_authentication' ? 'sign_in_title' : undefined
-  const actions: Action[] = sign_in === undefined ? [] : [['sign_in_title', sign_in]]
-  return sendErrorPage(reply, error, { topic, heading, actions }, home)
-}
-
 export function topicOf(error: Error): Topic {
   if (hasLabel(error, 'account-taken')) return 'taken'
   const topics: Partial<Record<ErrorCode, Topic>> = TOPICS
