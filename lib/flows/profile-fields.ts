@@ -60,6 +60,8 @@ export function profileInToken({ settings, config }: Provider, claims: JsonObjec
 
 /** Only a whole one counts: a part of an id, such as its tenant, would be several users' id. */
 export function hasId(claims: JsonObject, field: ProfileField | undefined): boolean {
+  // Beside `sub`, a plain `id` may be the token's own number, and so another user's.
+  if (field === 'id' && claims.sub !== undefined) return false
   const parts = listOf(field).map(path => at(claims, path))
   return parts.length > 0 && parts.every(part => textOf(part) !== undefined && !isRounded(part))
 }

@@ -67,7 +67,7 @@ function warnOfOtherId(provider: Provider, claims: Claims, profile: Profile): vo
   if (!field || hasId(profile.raw, field) || !namesUser(profile, claims)) return
   provider.warnOnce(
     'other id',
-    `an access token lacks ${quote(field)}, the id in "profile_fields", so profile.id is its ` +
+    `an access token gives no ${quote(field)}, the id in "profile_fields", so profile.id is its ` +
       '"sub", which may equal the id of another account. Have the provider put that claim into ' +
       'its tokens, or refuse those without it in "allow".'
   )

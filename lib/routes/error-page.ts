@@ -2,7 +2,13 @@ import { speaksOpenId } from '../config/settings.js'
 import { callbackParams } from '../login/finish-login.js'
 import { isSecondAnswer } from '../login/started-logins.js'
 import type { Provider } from '../registry/provider.js'
-import { NO_LINK, noLinkParams, returnToIn, stepUpParams } from '../sign-in/launch-query.js'
+import {
+  NO_LINK,
+  noLinkParams,
+  returnToIn,
+  stepUpIn,
+  stepUpParams
+} from '../sign-in/launch-query.js'
 import type { Attempt } from '../sign-in/launch.js'
 import { homeUrl, sendErrorPage, topicOf, type Failure, type Topic } from '../sign-in/pages.js'
 import type { SignIn } from '../sign-in/sign-in.js'
@@ -92,7 +98,7 @@ function retryUrl(
   const first = started?.record.extra
   const target = first === undefined ? returnToIn(params) : first.return_to
 
-  const query = stepUpParams(first ?? {})
+  const query = stepUpParams(first ?? stepUpIn(signIn, params))
   for (const param of provider.settings.login_params ?? []) {
     const value = first?.kept?.[param] ?? params.get(param)
     if (value !== null) query.push([param, value])
@@ -100,7 +106,8 @@ function retryUrl(
   const prompt = asAnother ? chooserPrompt(provider) : undefined
   if (prompt) query.push(['prompt', prompt])
   // A second try links only where the first would have. For a lost login that is unknown.
-  const mayLink = first ? first.linkable : !params.has('state') && !params.has(NO_LINK)
+  const isLink = context.request.routeOptions.config.oauth2?.route === 'launch'
+  const mayLink = first ? first.linkable : isLink && !params.has(NO_LINK)
   if (asAnother || !mayLink) query.push(...noLinkParams(signIn))
   return signIn.launchUrl(context, provider.name, returnTarget(context, target), query)
 }

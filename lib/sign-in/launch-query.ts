@@ -103,7 +103,7 @@ function guardScope(signIn: SignIn, provider: Provider, query: URLSearchParams):
 }
 
 /** This is also how a front end answers a guard's challenge. */
-function stepUpIn(signIn: SignIn, query: URLSearchParams): Pick<Launch, 'max_age' | 'acr'> {
+export function stepUpIn(signIn: SignIn, query: URLSearchParams): Pick<Launch, 'max_age' | 'acr'> {
   const needs = signIn.guardNeeds
   const max_age = [...needs.max_age].find(seconds => String(seconds) === query.get('max_age'))
   const acr = scopeList(query.get('acr_values') ?? '').filter(value => needs.acr.has(value))

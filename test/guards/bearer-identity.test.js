@@ -63,6 +63,7 @@ t.test('a person has one identity, by a login and by a token', async t => {
 t.test("a token that lacks the app's id, or a part of it, keeps its sub", async t => {
   for (const [id, claims] of [
     ['oid', {}],
+    ['id', { id: 7 }],
     [['tid', 'oid'], { tid: 'acme' }],
     ['oid', { oid: 2 ** 60 }],
     ['oid', { oid: { value: 1 } }],

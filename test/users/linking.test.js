@@ -184,3 +184,15 @@ t.test('of two callbacks at one provider that overlap, only the first links', as
   await otherTab.go(callbacks[1])
   t.strictSame(owners(), { 'corp u1': 1, 'other u1': 1, 'other u2': 3 })
 })
+
+for (const [what, url] of Object.entries({
+  'a step-up that could not start': `/oauth2/other?max_age=60&login_hint=${'x'.repeat(2000)}`,
+  'a callback with no state': '/oauth2/other/callback?error=server_error'
+})) {
+  t.test(`a second try of ${what} links nobody`, async t => {
+    const { browser, signInFirst, owners } = await site(t)
+    await signInFirst()
+    await browser.go(linkTo('other', await browser.go(url)))
+    t.strictSame(owners(), { 'corp u1': 1, 'other u2': 2 })
+  })
+}
