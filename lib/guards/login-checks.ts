@@ -44,6 +44,8 @@ function distance(rules: LoginRules, login: SessionLogin): number {
   if (!hasRole(login.identity, rules.roles)) return 2
   const provider = rules.signIn.webApp.registry.known(login.identity.provider)
   if (provider?.isOwn && ownLoginError(rules, login) !== undefined) return 2
+  // A login with no redirect has no access token.
+  if (rules.token && login.state === '') return 1
   return hasScopes(rules, login) && stepUpProblem(rules, login) === undefined ? 0 : 1
 }
 

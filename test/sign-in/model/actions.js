@@ -105,14 +105,6 @@ async function callback(world, step) {
 
 const guardedUrl = guard => `/guarded/${guard}?at=corp`
 
-/** A known fault: `token` judges the latest login alone, though an earlier one has a token. */
-function isKnownFault({ model }, { browser, guard }) {
-  if (guard !== 'token') return false
-  const [{ providers }] = GUARDS.token
-  const withToken = model.admitted(browser.name, { providers, token: true })
-  return withToken !== undefined && withToken !== model.admitted(browser.name, { providers })
-}
-
 function judge(world, { browser, guard }, response) {
   const { model } = world
   const login = GUARDS[guard].map(needs => model.admitted(browser.name, needs)).find(Boolean)
@@ -125,7 +117,6 @@ function judge(world, { browser, guard }, response) {
 
 async function visit(world, step) {
   const { browser, guard } = step
-  if (isKnownFault(world, step)) return
   const response = await browser.open(guardedUrl(guard))
   if (judge(world, step, response)) return
   // For these a guard asks once, and an own provider cannot bring them.
