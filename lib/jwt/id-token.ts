@@ -22,7 +22,7 @@ export interface IdTokenExpectations {
 }
 
 /** Seconds for which a presented ID token can sign someone in. */
-export const PRESENTED_MAX_AGE = 600
+const PRESENTED_MAX_AGE = 600
 
 const REQUIRED = ['sub', 'exp', 'iat']
 

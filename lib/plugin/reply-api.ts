@@ -8,6 +8,7 @@ import { signInByProof } from '../sign-in/proofs.js'
 import { startWithIntent } from '../sign-in/start.js'
 import { updateSession } from '../sign-in/update-session.js'
 import { userTokenSource } from '../sign-in/user-token-source.js'
+import { publicError, statusOf } from '../web/public-error.js'
 import type { RequestContext } from '../web/request-context.js'
 import { connectButton } from './button.js'
 import { templateOptions } from './template-options.js'
@@ -21,8 +22,9 @@ export function replyApi(
   return {
     authUrl: (name, ...given) => authUrl(signIn, context, name, templateOptions(given)),
     getToken: (name, options) => getToken(signIn, context, name, options),
-    startLogin: (name, options) => startWithIntent(signIn, context, name, options),
-    signIn: (name, proof) => signInByProof(signIn, context, name, proof),
+    startLogin: (name, options) =>
+      startWithIntent(signIn, context, name, options).catch(hideCause(context)),
+    signIn: (name, proof) => signInByProof(signIn, context, name, proof).catch(hideCause(context)),
     nonce: name => giveNonce(signIn, context, name),
     returnUrl: return_to => returnUrl(signIn, context, return_to),
     updateSession: changes => updateSession(signIn, context, changes),
@@ -39,5 +41,12 @@ export function replyApi(
     logoutUrl: (name, ...given) => ownLogoutUrl(context, name, templateOptions(given)),
     tokenSource: (name, from) =>
       from === undefined ? userTokenSource(signIn, context, name) : api.tokenSource(name, from)
+  }
+}
+
+/** A failure of the store or of `resolve_user` may name inner addresses; a refusal does not. */
+function hideCause({ request }: RequestContext): (error: unknown) => never {
+  return error => {
+    throw statusOf(error) >= 500 ? publicError(request, error) : error
   }
 }

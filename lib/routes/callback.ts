@@ -7,6 +7,7 @@ import type { Provider } from '../registry/provider.js'
 import { completeLogin } from '../sign-in/complete-login.js'
 import { askToConfirm, CONFIRMED, isNewToSession, takeConfirmation } from '../sign-in/confirm.js'
 import { currentLogin } from '../sign-in/current-login.js'
+import { HAND_OVER, takeOver } from '../sign-in/hand-over.js'
 import { attemptAt } from '../sign-in/launch.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 import { finishConnect, finishLink, userWhoStarted } from '../sign-in/user-intents.js'
@@ -30,6 +31,8 @@ export async function callbackRoute(
   const params = callbackParams(context)
   if (signIn.cookie?.isStrict && reloadsForStrictCookie(context, params)) return
   context.attempt = attemptAt(context, provider, params)
+  const handed = params.get(HAND_OVER)
+  if (handed !== null) return context.redirect(await takeOver(signIn, context, provider, handed))
 
   const record = context.attempt.started?.record
   if (record !== undefined) refuseOtherAddress(signIn, context, provider, record.redirect_uri)

@@ -11,7 +11,6 @@ import { attemptAt, type Attempt } from '../sign-in/launch.js'
 import { closeRequest } from '../web/open-routes.js'
 import { logFailure, publicError } from '../web/public-error.js'
 import { countAttempt } from '../login/loop-counter.js'
-import { HAND_OVER } from '../sign-in/hand-over.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 import { showError } from './error-page.js'
 
@@ -74,9 +73,7 @@ function attemptNamedBy(context: RequestContext, error: Error): Attempt | undefi
   const name = error instanceof OAuth2Error ? error.provider : undefined
   const provider = name === undefined ? undefined : context.webApp.registry.known(name)
   if (provider === undefined) return undefined
-  const params = callbackParams(context)
-  if (params.has(HAND_OVER)) return { provider, is_for_user: true }
-  return attemptAt(context, provider, params)
+  return attemptAt(context, provider, callbackParams(context))
 }
 
 /** The provider expects 400 for any token that is refused (Back-Channel Logout, section 2.8). */

@@ -98,7 +98,8 @@ function retryUrl(
   const first = started?.record.extra
   const target = first === undefined ? returnToIn(params) : first.return_to
 
-  const query = stepUpParams(first ?? stepUpIn(signIn, params))
+  // Another person signs in, and does not authenticate again. A guard then asks what it needs.
+  const query = asAnother ? [] : stepUpParams(first ?? stepUpIn(signIn, params))
   for (const param of provider.settings.login_params ?? []) {
     const value = first?.kept?.[param] ?? params.get(param)
     if (value !== null) query.push([param, value])

@@ -1,4 +1,4 @@
-import type { Identity, Store, Tokens } from '../../types/index.js'
+import type { Identity, Tokens } from '../../types/index.js'
 import { LOGOUT_OPTIONS, logoutUrl } from '../flows/logout-url.js'
 import type { Provider } from '../registry/provider.js'
 import type { Registry } from '../registry/registry.js'
@@ -14,7 +14,7 @@ import { underBase } from '../util/url.js'
 import { resetAttempts } from '../login/loop-counter.js'
 import type { SessionLogin } from '../sessions/login.js'
 import { homeUrl, sendSignOutPage } from '../sign-in/pages.js'
-import { tokensOfSameLogin } from '../sign-in/keep-tokens.js'
+import { isConnected, tokensOfSameLogin } from '../sign-in/keep-tokens.js'
 import type { WebApp } from '../web/web-app.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 
@@ -72,7 +72,7 @@ export async function logout(
   const ended = await withProviders(registry, logins)
 
   const owner = signIn?.webApp ?? context.webApp
-  const revocations = ended.map(login => revoke(owner.store, login))
+  const revocations = ended.map(login => revoke(owner, login))
   for (const revocation of revocations) background.add(revocation, 'Revoking a refresh token')
   if (await_revocation) await Promise.allSettled(revocations)
 
@@ -105,8 +105,9 @@ async function providerOf(registry: Registry, login: SessionLogin): Promise<Prov
   return provider?.id === login.client ? provider.ready() : undefined
 }
 
-async function revoke(store: Store, { provider, tokens }: EndedLogin): Promise<void> {
-  if (tokens !== undefined) await revokeLiveToken(store, provider, tokens)
+async function revoke(webApp: WebApp, { provider, identity, tokens }: EndedLogin): Promise<void> {
+  if (tokens?.refresh_token === undefined || (await isConnected(webApp, provider, identity))) return
+  await revokeLiveToken(webApp.store, provider, tokens)
 }
 
 /** The login's ID token, if it was verified. Where the store fails, logout goes on without it. */

@@ -1,8 +1,10 @@
-import type { Awaitable, SessionEntry } from '../../types/index.js'
+import type { Awaitable, Identity, SessionEntry } from '../../types/index.js'
 import type { Registry } from '../registry/registry.js'
+import { isSameUser } from '../sessions/changes.js'
 import type { SessionLogin } from '../sessions/login.js'
 import { isLive } from '../sessions/record.js'
 import { andThen } from '../util/awaitable.js'
+import { OAuth2Error } from '../util/errors.js'
 import type { RequestContext } from '../web/request-context.js'
 import { stillCounts } from './login-tokens.js'
 import type { SignIn } from './sign-in.js'
@@ -46,4 +48,22 @@ export async function sessionEntry(
 ): Promise<SessionEntry | null> {
   if ((await currentLogin(signIn, context)) === undefined) return null
   return signIn!.sessions!.entry(context.request)
+}
+
+/** A request may bring one person's cookie, and be admitted by another's bearer token. */
+export async function refuseOtherCaller(
+  signIn: SignIn | undefined,
+  { request }: RequestContext
+): Promise<void> {
+  // An app may have a `request.identity` of its own.
+  const { provider, profile, user } = (request.identity ?? {}) as Partial<Identity>
+  const session = profile && (await signIn?.revalidation?.currentSession(request))
+  if (!session || isSameUser(user, session.user)) return
+  const isOwn = ({ identity }: SessionLogin): boolean =>
+    identity.provider === provider && identity.profile.id === profile.id
+  if (session.logins.some(isOwn)) return
+  throw new OAuth2Error(
+    'OAUTH2_FORBIDDEN',
+    "This call is for the browser's session, but a guard has admitted someone else, as by a token."
+  )
 }

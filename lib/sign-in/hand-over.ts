@@ -41,7 +41,8 @@ export function handOverUrl(
   const json = JSON.stringify([now() + SECONDS, { ...login, return_to }])
   const sealed = VERSION + aesGcmEncrypt(keyOf(context.webApp.secrets[0]!, provider), json)
   const path = pathOf(context.base) + signIn.routeOf(provider.name)
-  return `${callback.origin}${path}?${HAND_OVER}=${sealed}`
+  // Not the login link, which release 1.1 would follow as a sign-in.
+  return `${callback.origin}${path}/callback?${HAND_OVER}=${sealed}`
 }
 
 /** Starts the login that `handOverUrl` sealed, and gives the provider's URL. */

@@ -1,16 +1,18 @@
 import type { Identity, Profile, Tokens } from '../../types/index.js'
 import { toProfile } from '../flows/profile-fields.js'
-import { profile as readProfile } from '../flows/profile.js'
+import { profile as readProfile, profileFromUserinfo } from '../flows/profile.js'
+import { isUserinfoRefusal } from '../flows/refusal.js'
 import type { Provider } from '../registry/provider.js'
 import type { Services } from '../services.js'
 import type { LoginDetails } from '../sessions/login.js'
-import { looksLike } from '../tokens/connection-account.js'
+import { accountOf, looksLike } from '../tokens/connection-account.js'
 import type { OpenedConnection } from '../tokens/connection-entry.js'
-import { addConnection, saveConnection } from '../tokens/connections.js'
+import { saveConnection, type NewConnection } from '../tokens/connections.js'
+import { refreshNow } from '../tokens/stored-tokens.js'
 import { UserConnections } from '../tokens/user-connections.js'
 import { makeIdentity } from '../users/identity.js'
 import { loginAccount } from '../users/login-identity.js'
-import { configError } from '../util/errors.js'
+import { configError, hasCode } from '../util/errors.js'
 import { hasScope, scopeList } from '../util/scope.js'
 import type { WebApp } from '../web/web-app.js'
 
@@ -40,20 +42,54 @@ export async function keepLoginTokens(
   checkKeepTokens(webApp, provider)
   // An ID token alone must not take the place of tokens that a job can use.
   if (tokens.access_token === undefined && tokens.refresh_token === undefined) return false
-  return saveConnection(webApp, provider, user!.id, { tokens, profile, scope })
+  const login = { tokens, profile, scope }
+  if (await saveConnection(webApp, provider, user!.id, login)) return true
+
+  // Signing in again must mend a connection whose consent the user has withdrawn.
+  const [wider] = await new UserConnections(webApp, provider, user!.id).of(
+    accountOf(provider, login)
+  )
+  if (wider !== undefined && !(await isDead(webApp, provider, wider))) return false
+  return saveConnection(webApp, provider, user!.id, login, wider?.record.tokens)
 }
 
-/** The end of a `connect`. */
-export async function connectAccount(
+/** Asks the provider, by a refresh or else at userinfo. An outage says nothing. */
+async function isDead(
+  services: Services,
+  provider: Provider,
+  { entry, record }: OpenedConnection
+): Promise<boolean> {
+  try {
+    const refreshed = await refreshNow(services, provider, entry.asTokenRecord(record.account))
+    const canAsk = refreshed === undefined && provider.settings.userinfo_url !== undefined
+    if (canAsk) await profileFromUserinfo(provider, record.tokens)
+    return false
+  } catch (error) {
+    return hasCode(error, 'OAUTH2_LOGIN_REQUIRED') || isUserinfoRefusal(error)
+  }
+}
+
+/** Many providers revoke all of an account's tokens together, so its logout must revoke none. */
+export async function isConnected(
+  services: Services,
+  provider: Provider,
+  { user, profile }: Identity
+): Promise<boolean> {
+  if (user === undefined || services.secrets.length === 0) return false
+  const all = await new UserConnections(services, provider, user.id).all()
+  return all.some(({ record }) => record.profile.id === profile.id)
+}
+
+/** What a `connect` saves. */
+export async function connectionFrom(
   webApp: WebApp,
   provider: Provider,
-  user: string | number,
   tokens: Tokens,
   asked_scope: string
-): Promise<void> {
+): Promise<NewConnection> {
   const account = loginAccount(await profileIfAny(provider, tokens), tokens, asked_scope)
   const { profile, scope } = makeIdentity(webApp, provider, account)
-  await addConnection(webApp, provider, user, { tokens, profile, scope })
+  return { tokens, profile, scope }
 }
 
 /** A profile that fails to load is an error: an empty id would stand for another account's. */

@@ -14,7 +14,7 @@ import { isForUser, type StartedLogin } from '../login/login-record.js'
 import { findLogin, seemsForUser } from '../login/started-logins.js'
 import { askToConfirm, isNewToSession, takeConfirmation } from './confirm.js'
 import { currentLogin } from './current-login.js'
-import { HAND_OVER, takeOver } from './hand-over.js'
+import { HAND_OVER } from './hand-over.js'
 import { fromQuery, stepUpParams, toQuery, type Launch } from './launch-query.js'
 import { linkableSessions } from './linking.js'
 import { appPageUrl, isAtPage } from './sign-in-page.js'
@@ -47,6 +47,7 @@ export function attemptAt(
   provider: Provider,
   params: URLSearchParams
 ): Attempt {
+  if (params.has(HAND_OVER)) return { provider, is_for_user: true }
   const state = params.get('state') ?? ''
   const found = findLogin(context, provider, state)
   if (typeof found === 'string') return { provider, is_for_user: seemsForUser(state) }
@@ -62,10 +63,7 @@ export async function launchRoute(
   const query = callbackParams(context)
   const testCall = signIn.testCalls?.get(query.get(TEST_CALL) ?? '')
   if (testCall !== undefined) return void (await testCall(context))
-  const handed = query.get(HAND_OVER)
-  context.attempt = { provider, is_for_user: handed !== null }
-  if (handed !== null) return context.redirect(await takeOver(signIn, context, provider, handed))
-
+  context.attempt = { provider }
   const options = fromQuery(signIn, provider, query)
   const confirmed = takeConfirmation(context, provider, query)
   await launch(signIn, context, provider, { ...options, confirmed })

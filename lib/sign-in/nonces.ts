@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto'
 import { invalidToken } from '../jwt/invalid-token.js'
-import { PRESENTED_MAX_AGE } from '../jwt/id-token.js'
 import type { Provider } from '../registry/provider.js'
 import { digest, hmac, randomText, sameText } from '../util/crypto.js'
 import { configError } from '../util/errors.js'
+import { now } from '../util/time.js'
 import { contextOf, type RequestContext } from '../web/request-context.js'
 import { routesFor, type SignIn } from './sign-in.js'
 
@@ -13,15 +13,26 @@ import { routesFor, type SignIn } from './sign-in.js'
  * that fits its nonce, and handing nonces out stores nothing on the server.
  */
 
-/** It holds `1.<key>.<how many nonces were given>`. */
+/** It holds `1.<random text>-<when that was made>.<how many nonces were given>`. */
 const COOKIE = 'nonce'
-const FORMAT_1 = /^1\.([\w-]{43})\.(\d{1,9})$/
+const FORMAT_1 = /^1\.([\w-]{43}-(\d{1,12}))\.(\d{1,9})$/
 /** How many of a browser's latest nonces work, since each tab may have one. */
 const MAX_OPEN = 20
+/** Seconds by which the clocks of two processes may differ. */
+const CLOCK_MARGIN = 60
 
-function readCookie({ cookies }: RequestContext): { key: string; count: number } | undefined {
-  const [, key, count] = FORMAT_1.exec(cookies.get(COOKIE) ?? '') ?? []
-  return key === undefined ? undefined : { key, count: Number(count) }
+/**
+ * A key gives nonces for `login_max_age`, and they work for as long again. Its time is part of the
+ * key, so a visitor cannot keep a nonce beyond the store's memory of its use.
+ */
+function readCookie(
+  { cookies, webApp }: RequestContext,
+  periods: 1 | 2
+): { key: string; count: number } | undefined {
+  const [, key, made_at, count] = FORMAT_1.exec(cookies.get(COOKIE) ?? '') ?? []
+  const age = now() - Number(made_at)
+  const isFresh = age > -CLOCK_MARGIN && age < periods * webApp.login_max_age
+  return key !== undefined && isFresh ? { key, count: Number(count) } : undefined
 }
 
 const nonceOf = (key: string, name: string, number: number): string =>
@@ -35,7 +46,10 @@ export function giveNonce(signIn: SignIn | undefined, given: RequestContext, nam
     const problem = 'a nonce needs a cookie, so it must be made before the reply is sent.'
     throw configError(problem, name)
   }
-  const { key, count } = readCookie(context) ?? { key: randomText(), count: 0 }
+  const { key, count } = readCookie(context, 1) ?? {
+    key: `${randomText()}-${Math.floor(now())}`,
+    count: 0
+  }
   cookies.set(COOKIE, `1.${key}.${count + 1}`, webApp.login_max_age)
   reply.header('cache-control', 'no-store')
   return nonceOf(key, name, count + 1)
@@ -60,7 +74,7 @@ export async function spendNonce(
   }
 
   const { store, login_max_age } = context.webApp
-  const ttl = login_max_age + PRESENTED_MAX_AGE + 2 * provider.settings.clock_tolerance
+  const ttl = 2 * (login_max_age + CLOCK_MARGIN)
   const key = `nonce:${digest(`used ${nonce}`)}`
   const use = `1.${randomText(9)}`
   // A store's client may send a swap twice, and so report this very use as an earlier one.
@@ -69,7 +83,7 @@ export async function spendNonce(
 }
 
 function openNonces(context: RequestContext, provider: Provider): string[] {
-  const { key = '', count = 0 } = readCookie(context) ?? {}
+  const { key = '', count = 0 } = readCookie(context, 2) ?? {}
   const length = Math.min(count, MAX_OPEN)
   return Array.from({ length }, (_, back) => nonceOf(key, provider.name, count - back))
 }

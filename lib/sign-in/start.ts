@@ -69,7 +69,8 @@ async function loginUrl(
   }
   if (provider.isOwn || elsewhere !== undefined) {
     if (has_login_options) throw cannotCarry(provider, elsewhere?.callback)
-    return detourUrl(signIn, context, provider, { return_to: login.return_to, kept: login.kept })!
+    const { return_to, kept, max_age } = login
+    return detourUrl(signIn, context, provider, { return_to, kept, max_age })!
   }
   login.linkable = linkableSessions(signIn, context.request, login)
   return startLogin(context, provider, login)
@@ -97,6 +98,7 @@ function readStart(
 
   const login: StartOptions = readLoginOptions(provider, CALL, others)
   const { kept = {}, ...options } = withoutUndefined(login)
+  if (provider.isOwn) delete options.max_age
   const has_login_options = Object.keys(options).some(option => !(option in kept))
   login.intent = own.intent === 'sign-in' ? undefined : own.intent
   login.return_to = returnTarget(context, own.return_to)

@@ -7,7 +7,7 @@ import { configError, loginRequired } from '../util/errors.js'
 import { isObject } from '../util/json.js'
 import { LIMITS } from '../util/limits.js'
 import type { RequestContext } from '../web/request-context.js'
-import { currentLogin } from './current-login.js'
+import { currentLogin, refuseOtherCaller } from './current-login.js'
 import type { SignIn } from './sign-in.js'
 
 const UPDATE = { data: jsonWithin(LIMITS.session_data) }
@@ -28,6 +28,7 @@ export async function updateSession(
   }
 
   const { request } = context
+  await refuseOtherCaller(signIn, context)
   // Where the session has no user, the value goes to the account that a guard has admitted.
   const admitted = await admittedLogin(signIn, context)
   const { id } = admitted ?? (await currentLogin(signIn, context)) ?? {}

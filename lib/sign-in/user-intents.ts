@@ -6,14 +6,15 @@ import type { LoginRecord } from '../login/login-record.js'
 import type { StartOptions } from '../login/start-login.js'
 import type { Provider } from '../registry/provider.js'
 import { isSameUser } from '../sessions/changes.js'
+import { addConnection } from '../tokens/connections.js'
 import { identifyLogin, loginAccount } from '../users/login-identity.js'
 import { configError, loginRequired, OAuth2Error, withLabel } from '../util/errors.js'
 import { listOf } from '../util/json.js'
 import { scopeList } from '../util/scope.js'
 import { refuseForeignArrival } from '../web/arrival.js'
 import type { RequestContext } from '../web/request-context.js'
-import { currentLogin } from './current-login.js'
-import { connectAccount, connectedScope } from './keep-tokens.js'
+import { currentLogin, refuseOtherCaller } from './current-login.js'
+import { connectedScope, connectionFrom } from './keep-tokens.js'
 import { markOf } from './linking.js'
 import { refuseUnlessSignsIn, type SignIn } from './sign-in.js'
 
@@ -37,6 +38,7 @@ export async function prepareForUser(
     throw loginRequired(provider.name, `intent: '${login.intent}' needs a signed-in user.`)
   }
 
+  await refuseOtherCaller(signIn, context)
   login.session = markOf((await signIn.sessions!.of(context.request))!.keys.id)
   login.confirmed = true
   login.authorize_query = withAccountChooser(provider, login.authorize_query)
@@ -49,7 +51,11 @@ function checkSetUp({ webApp, sessions }: SignIn, provider: Provider, intent: st
   const refuse = (problem: string): never => {
     throw configError(`intent: '${intent}' ${problem}.`, provider.name)
   }
-  if (provider.isOwn) refuse("needs a server, and a provider with protocol: 'own' has none")
+  if (provider.isOwn) {
+    // Not a mistake of the app, whose route may take the name from a visitor.
+    const problem = `intent: '${intent}' needs a server, and protocol: 'own' has none.`
+    throw new OAuth2Error('OAUTH2_FORBIDDEN', problem, { provider: provider.name })
+  }
   if (sessions === undefined) refuse("needs the plugin's sessions; leave out session: false")
   if (webApp.secrets.length === 0) {
     refuse('needs the plugin option "secret", so that no visitor can forge it; set that')
@@ -114,6 +120,7 @@ export async function finishConnect(
   tokens: Tokens,
   { scope, extra }: LoginRecord
 ): Promise<void> {
+  const connection = await connectionFrom(signIn.webApp, provider, tokens, scope)
   const user = await userWhoStarted(signIn, context, provider, extra)
-  await connectAccount(signIn.webApp, provider, user.id, tokens, scope)
+  await addConnection(signIn.webApp, provider, user.id, connection)
 }

@@ -9,7 +9,7 @@ import { UserConnections } from '../tokens/user-connections.js'
 import { configError, hasCode, loginRequired } from '../util/errors.js'
 import type { RequestContext } from '../web/request-context.js'
 import type { WebApp } from '../web/web-app.js'
-import { currentLogin } from './current-login.js'
+import { currentLogin, refuseOtherCaller } from './current-login.js'
 import { connectionOfLogin, keepsTokens } from './keep-tokens.js'
 import type { SignIn } from './sign-in.js'
 
@@ -31,6 +31,8 @@ export function userTokenSource(
   const { request } = context
 
   return sourceOf(context.webApp, name, async (provider, rejected) => {
+    // An app may admit its gateway by a token, and take the user from the cookie.
+    if (request.identity?.user !== undefined) await refuseOtherCaller(signIn, context)
     const login = await currentLogin(signIn, context, name)
     const session = await sessions.of(request)
     const record = session && login && sessions.tokenRecordOf(session, login)

@@ -24,24 +24,26 @@ import { connectionsIn, UserConnections, warn, type StoredConnection } from './u
 const MAX_CONNECTIONS = 100
 
 type UserId = string | number
-type NewConnection = Pick<ConnectionRecord, 'tokens' | 'profile' | 'scope'>
+export type NewConnection = Pick<ConnectionRecord, 'tokens' | 'profile' | 'scope'>
 
 /**
  * Keeps a login's tokens, in place of those that an earlier login left. It gives false, and changes
- * nothing, where the account's connection would lose a scope.
+ * nothing, where the account's connection would lose a scope, unless that still has the `dead` tokens.
  */
 export function saveConnection(
   services: Services,
   provider: Provider,
   user: UserId,
-  login: NewConnection
+  login: NewConnection,
+  dead?: Tokens
 ): Promise<boolean> {
   const account = accountOf(provider, login)
   return underLock(services, provider, user, async change => {
     const { connections, stored } = change
     const all = connectionsIn(stored)
     const [same] = connectionsIn(stored, account)
-    if (same !== undefined && wouldNarrow(provider, login, same.record)) return false
+    const isLive = same !== undefined && same.record.tokens.access_token !== dead?.access_token
+    if (isLive && wouldNarrow(provider, login, same.record)) return false
 
     const isFirstTaken = all.some(({ entry, record }) => !entry.tag && record.connected)
     const entry = same?.entry ?? (isFirstTaken ? connections.entryOf(account) : connections.first)

@@ -144,5 +144,5 @@ t.test('a link from another host is not offered as a sign-in while discovery fai
   const { visitor } = await scriptedSite(t, { providers: { corp: op.options } })
   const labels = async url => Object.keys(contentOf(await visitor().go(url)).links)
   t.same(await labels('/oauth2/corp'), ['Try again', HOME])
-  t.same(await labels('/oauth2/corp?oauth2_hand_over=x'), [HOME])
+  t.same(await labels('/oauth2/corp/callback?oauth2_hand_over=x'), [HOME])
 })

@@ -149,7 +149,7 @@ for (const given of [LINK, CONNECT]) {
     const alone = await site.start(site.visitor(), 'other', given)
     t.match(alone.json(), failure('LOGIN_REQUIRED', /needs a signed-in user/))
     const own = await site.start(await site.signedIn('ann'), 'email', given)
-    t.match(own.json(), failure('CONFIG', /needs a server/))
+    t.match(own.json(), failure('FORBIDDEN', /needs a server/))
   })
 
   t.test(`getToken does not take a ${intent} for a login`, async t => {
@@ -322,7 +322,7 @@ t.test('a link from another host of the session goes to the callback under seal'
   const [ann, bob] = [await site.signedIn('ann'), await site.signedIn('bob')]
   const fromTenant = { form: {}, headers: { host: tenant } }
   const { location } = await site.start(ann, 'other', LINK, fromTenant)
-  t.match(location, `http://${central}/oauth2/other?oauth2_hand_over=1.`)
+  t.match(location, `http://${central}/oauth2/other/callback?oauth2_hand_over=1.`)
 
   t.match((await at(bob, location)).json(), failure('STATE', /no longer signed in/))
   t.match((await at(ann, `${location}x`)).json(), failure('STATE', /altered/))
@@ -337,4 +337,44 @@ t.test('a link from another host of the session goes to the callback under seal'
   t.match(withData.json(), failure('CONFIG', /cannot be carried to app.test/))
   clock(t).advance(61)
   t.match((await at(ann, location)).json(), failure('STATE', /expired/))
+})
+
+t.test('a connect does not finish where the session ends while the profile loads', async t => {
+  const site = await saas(t)
+  const browser = await site.signedIn('ann')
+  const callback = await site.approved(browser, 'other', CONNECT, 'x')
+  site.ops.other.on['/userinfo'] = async (_call, usual) => {
+    await site.app.oauth2.sessions.end({ user: 1 })
+    return usual()
+  }
+  t.equal((await browser.go(callback)).status, 400)
+  t.strictSame(await site.app.oauth2.connections({ user: 1 }), [])
+})
+
+t.test("one person's token does not act on another's session", async t => {
+  let work
+  const setUp = app => {
+    const { anyOf, requireBearer, requireLogin } = app.oauth2
+    const onRequest = anyOf(requireLogin(), requireBearer('corp', { audience: 'api', user: true }))
+    app.post(
+      '/either',
+      { onRequest },
+      async (_request, reply) => (await work(reply.oauth2)) ?? reply.send()
+    )
+  }
+  const site = await saas(t, { setUp })
+  const browser = await site.signedIn('ann')
+  await site.signedIn('bob')
+  const status = async sub => {
+    const authorization = `Bearer ${await site.op.sign({ sub, aud: 'api', client_id: 'app' })}`
+    return (await browser.send('/either', { form: {}, headers: { authorization } })).status
+  }
+  for (work of [
+    oauth2 => oauth2.updateSession({ data: 1 }),
+    oauth2 => oauth2.tokenSource('corp').token(),
+    oauth2 => oauth2.startLogin('other', LINK)
+  ]) {
+    t.equal(await status('bob'), 403)
+    t.ok((await status('ann')) < 400)
+  }
 })

@@ -277,3 +277,52 @@ t.test('a login by an ID token ends at its revalidation, as nothing can confirm 
   clock(t).advance(301)
   t.equal(await browser.who(), null)
 })
+
+t.test(
+  'token: true passes over a login by an ID token, for an earlier one with tokens',
+  async t => {
+    const setUp = app =>
+      app.get(
+        '/api',
+        { onRequest: app.oauth2.requireLogin({ token: true }) },
+        async r => r.identity
+      )
+    const site = await oneTap(t, { setUp })
+    const browser = await site.signedIn('ann', 'other')
+    site.owners.set('corp ann', { id: 1 })
+    await site.present(browser, site.sign({ sub: 'ann', nonce: await site.nonce(browser) }))
+    t.equal((await site.identity(browser)).provider, 'corp')
+    t.equal((await browser.send('/api')).json().provider, 'other')
+  }
+)
+
+t.test('a used nonce does not work again once the store has forgotten it', async t => {
+  const site = await oneTap(t)
+  const time = clock(t)
+  const browser = site.visitor()
+  const nonce = await site.nonce(browser)
+  t.ok((await site.present(browser, site.sign({ nonce }))).result)
+  for (let minutes = 0; minutes < 90; minutes += 15) {
+    time.advance(900)
+    t.match(await site.present(browser, site.sign({ nonce })), refused(/used already|not given/))
+  }
+  t.ok((await site.present(browser, site.sign({ nonce: await site.nonce(browser) }))).result)
+})
+
+t.test("in production, signIn does not show the app's failure to the visitor", async t => {
+  const site = await saas(t)
+  site.script.beforeAnswer = () => Promise.reject(new Error('db at 10.0.0.1 is down'))
+  const { NODE_ENV = '' } = process.env
+  t.teardown(() => (process.env.NODE_ENV = NODE_ENV))
+  process.env.NODE_ENV = 'production'
+  const response = await site.call(site.visitor(), own({ id: 'ann' }))
+  t.equal(response.status, 500)
+  t.notMatch(response.text, '10.0.0.1')
+})
+
+t.test("startLogin passes max_age on to an own provider's page", async t => {
+  const site = await saas(t)
+  const given = { intent: 'reauthenticate', max_age: 0 }
+  const { location } = await site.start(await site.signedIn('ann'), 'email', given)
+  t.equal(location, `${site.origin}/login?max_age=0`)
+})

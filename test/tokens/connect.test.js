@@ -141,8 +141,11 @@ t.test("logout's hint is the ID token of the login's own account", async t => {
 })
 
 t.test('a login with fewer scopes keeps its tokens in its session', async t => {
-  const { app, signIn } = await site(t)
+  const { app, op, signIn } = await site(t)
   const wide = await signIn('wide', { claims: ONE }, '/repo')
+  // The narrower login tries the connection by a refresh.
+  op.on['/token'] = ({ params }, usual) =>
+    params.has('refresh_token') ? { body: { access_token: 'wide', token_type: 'Bearer' } } : usual()
   const plain = await signIn('plain', { claims: ONE })
   t.same([await tokenAt(wide, '/repo'), await tokenAt(plain, '/api')], ['wide', 'plain'])
   t.equal(await tokenAt(plain, '/repo'), 403)
