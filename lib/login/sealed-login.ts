@@ -86,8 +86,9 @@ export function sealLogin(
 
 export function parseSealedLogin(text: string): SealedLogin | undefined {
   const [, version, key_id, login_id, body] = FORMAT.exec(text) ?? []
-  if (key_id === undefined || login_id === undefined || body === undefined)
+  if (key_id === undefined || login_id === undefined || body === undefined) {
     return parseFormat1(text)
+  }
   return {
     key_id,
     login_id,

@@ -69,8 +69,9 @@ async function identify(
   const record = await tokensOfAccount(sessions, provider, session, login)
   const tokens = record && (await bestTokens(webApp, provider, record))
   try {
-    if (!lacksUserOrRoles(webApp, login))
+    if (!lacksUserOrRoles(webApp, login)) {
       return await renewUser(webApp, provider, login, { tokens })
+    }
     if (tokens === undefined && !login.asks_app_only) return undefined
     return await identifyLogin(webApp, provider, login.identity, {
       intent: 'revalidate',

@@ -24,8 +24,9 @@ export async function idToken<Server extends RawServerBase = RawServerDefault>(
   await app.ready()
   const target = onlyTarget('idToken', await targetsNamed(app, 'idToken', provider))
   const { name, mock, webApp } = target
-  if (mock === undefined)
+  if (mock === undefined) {
     throw failure('idToken', `"${name}" has protocol: 'own', so no ID tokens.`)
+  }
 
   const browser = new Browser(
     app,

@@ -149,8 +149,9 @@ async function asOwn(
   }
   const login = byProfile(provider, toProfile(claimsOf(provider, who)))
   const { response } = await inRequest(browser, target, async (routes, context) => {
-    if (await completeLogin(routes, context, login))
+    if (await completeLogin(routes, context, login)) {
       await routes.sendBack(context, provider, undefined)
+    }
   })
   return response
 }

@@ -300,8 +300,9 @@ t.test('a provider with sign_in: false signs nobody in', async t => {
   }
   const refused = failure('FORBIDDEN', /sign_in: false/)
   t.match((await browser.send('/oauth2/other', JSON_ONLY)).json(), refused)
-  for (const given of [{}, LINK])
+  for (const given of [{}, LINK]) {
     t.match((await site.start(browser, 'other', given)).json(), refused)
+  }
   const proof = oauth2 => oauth2.signIn('other', { id_token: 'any' })
   t.match((await site.call(browser, proof)).json(), refused)
 })
