@@ -5,7 +5,6 @@ import {
   createHmac,
   createPrivateKey,
   hash,
-  hkdfSync,
   randomBytes,
   timingSafeEqual,
   type KeyObject
@@ -15,6 +14,7 @@ type Key = string | Buffer | KeyObject
 
 export const IV_BYTES = 12
 const TAG_BYTES = 16
+const SHA256_BYTES = 32
 
 /** Fresh random bytes, in base64url. */
 export function randomText(bytes = 32): string {
@@ -26,9 +26,22 @@ export function digest(text: string): string {
   return hash('sha256', text, 'base64url')
 }
 
-/** HKDF-SHA-256 (RFC 5869). `info` names the key's one use, in at most 1,024 bytes. */
-export function hkdf(secret: Key, info: string, { salt = '', bytes = 32 } = {}): Buffer {
-  return Buffer.from(hkdfSync('sha256', secret, salt, info, bytes))
+/**
+ * HKDF-SHA-256 (RFC 5869, section 2). `info` names the key's one use. Node's `hkdfSync` gives the
+ * same bytes for nearly twice the CPU, which would be a fifth of a login's start.
+ */
+export function hkdf(
+  secret: string | Buffer,
+  info: string,
+  { salt = '', bytes = 32 } = {}
+): Buffer {
+  const key = createHmac('sha256', salt).update(secret).digest()
+  const blocks: Buffer[] = []
+  for (let count = 1; blocks.length * SHA256_BYTES < bytes; count++) {
+    const input = Buffer.concat([...blocks.slice(-1), Buffer.from(info), Buffer.of(count)])
+    blocks.push(createHmac('sha256', key).update(input).digest())
+  }
+  return Buffer.concat(blocks, bytes)
 }
 
 /** HMAC (RFC 2104). */
