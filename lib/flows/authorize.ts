@@ -3,7 +3,7 @@ import { mergeQuery, type Overrides } from '../config/readers.js'
 import { configError } from '../util/errors.js'
 import { digest } from '../util/crypto.js'
 import { hasScope } from '../util/scope.js'
-import { underBase, withHost } from '../util/url.js'
+import { underBase, withHost, queryIn } from '../util/url.js'
 import { Call } from './call.js'
 import { signingKey } from './client-auth.js'
 import { DpopSigner, hasClientKey } from './dpop.js'
@@ -14,6 +14,7 @@ import type { Provider } from '../registry/provider.js'
 import { withResource } from './resource.js'
 import { wireScope } from './token-request.js'
 import { lifetimeOf } from './token-response.js'
+import { listOf } from '../util/json.js'
 
 export function sendsNonce({ settings }: Provider, scope: string): boolean {
   return settings.nonce && (settings.openid ?? hasScope(scope, 'openid'))
@@ -122,7 +123,7 @@ async function protect(provider: Provider, login: Login, plain: URL): Promise<st
   if (par) url = await pushRequest(provider, login, url)
 
   // The endpoint's own query may select a tenant or a policy. What the login replaced stays out.
-  const ownQuery = new URLSearchParams(authorize_url!.split(/[?#]/)[1])
+  const ownQuery = queryIn(authorize_url)
   for (const [name, value] of ownQuery) {
     if (plain.searchParams.has(name, value)) url.searchParams.set(name, value)
   }
@@ -164,4 +165,11 @@ async function pushRequest(provider: Provider, login: Login, url: URL): Promise<
   }
   const query = new URLSearchParams({ request_uri, client_id: settings.key })
   return new URL(`${url.origin}${url.pathname}?${query.toString()}`)
+}
+
+/** The parameters that make the provider ask which account to use, where it has some. */
+export function accountChooser({ config, metadata }: Provider): Overrides | undefined {
+  const isListed = listOf(metadata?.prompt_values_supported).includes('select_account')
+  const discovered: Overrides | undefined = isListed ? [['prompt', 'select_account']] : undefined
+  return config.own.account_chooser ?? config.preset.account_chooser ?? discovered
 }

@@ -1,4 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { acceptsHtml } from '../web/fetch-metadata.js'
 
 /**
  * Keeps a signed-in user's reply out of shared caches, and a page out of the browser's too, where
@@ -15,5 +16,5 @@ export function keepPrivate(request: FastifyRequest, reply: FastifyReply): void 
 
 /** Wider than a navigation: a frame, a prefetch and the answer to a form are shown as well. */
 function mayBePage({ headers }: FastifyRequest): boolean {
-  return headers['sec-fetch-mode'] === 'navigate' || headers.accept?.includes('text/html') === true
+  return headers['sec-fetch-mode'] === 'navigate' || acceptsHtml(headers)
 }

@@ -6,10 +6,9 @@ import { naming } from '../html/texts.js'
 import { startLoginNow, type StartOptions } from '../login/start-login.js'
 import { linkableSessions } from '../sign-in/linking.js'
 import { brandOf } from '../sign-in/pages.js'
-import type { SignIn } from '../sign-in/sign-in.js'
+import { scopeForCallback, type SignIn } from '../sign-in/sign-in.js'
 import { configError } from '../util/errors.js'
 import { isObject, type JsonObject } from '../util/json.js'
-import { hasScope, scopeList } from '../util/scope.js'
 import { quote } from '../util/text.js'
 import type { RequestContext } from '../web/request-context.js'
 import { returnTarget } from '../web/return-to.js'
@@ -74,11 +73,7 @@ function linkTarget(
 
   const provider = context.webApp.registry.getNow(name)
   const login: StartOptions = readLoginOptions(provider, 'connectButton', options)
-  // The built-in callback insists on an ID token where the provider's own scope brings one.
-  const needsOpenId = routes !== undefined && hasScope(provider.settings.scope, 'openid')
-  if (needsOpenId && login.scope !== undefined) {
-    login.scope = scopeList(['openid', login.scope]).join(' ')
-  }
+  if (routes !== undefined) login.scope = scopeForCallback(provider, login.scope)
   login.redirect_uri ??= routes?.callbackOf(provider)
   login.return_to = return_to && returnTarget(context, return_to)
   login.linkable = linkableSessions(routes, context.request, login)

@@ -1,4 +1,5 @@
 import { speaksOpenId } from '../config/settings.js'
+import { accountChooser } from '../flows/authorize.js'
 import { callbackParams } from '../login/finish-login.js'
 import { isSecondAnswer } from '../login/started-logins.js'
 import type { Provider } from '../registry/provider.js'
@@ -13,7 +14,6 @@ import type { Attempt } from '../sign-in/launch.js'
 import { homeUrl, sendErrorPage, topicOf, type Failure, type Topic } from '../sign-in/pages.js'
 import type { SignIn } from '../sign-in/sign-in.js'
 import { identityToShow } from '../sign-in/signed-in-as.js'
-import { listOf } from '../util/json.js'
 import { isForVisitor, statusOf } from '../web/public-error.js'
 import type { RequestContext } from '../web/request-context.js'
 import { returnTarget } from '../web/return-to.js'
@@ -114,9 +114,8 @@ function retryUrl(
 }
 
 /** Without it, a provider approves the account that is signed in there, with no question. */
-function chooserPrompt({ config, metadata, settings }: Provider): string | null | undefined {
-  const chooser = config.own.account_chooser ?? config.preset.account_chooser
+function chooserPrompt(provider: Provider): string | null | undefined {
+  const chooser = accountChooser(provider)
   if (chooser !== undefined) return chooser.find(([name]) => name === 'prompt')?.[1]
-  if (listOf(metadata?.prompt_values_supported).includes('select_account')) return 'select_account'
-  return speaksOpenId(settings) ? 'login' : undefined
+  return speaksOpenId(provider.settings) ? 'login' : undefined
 }

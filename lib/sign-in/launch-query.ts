@@ -3,6 +3,7 @@ import type { StartOptions } from '../login/start-login.js'
 import type { Provider } from '../registry/provider.js'
 import { OAuth2Error } from '../util/errors.js'
 import { scopeList } from '../util/scope.js'
+import { queryIn } from '../util/url.js'
 import type { SignIn } from './sign-in.js'
 
 /* A login that is about to start, and the query of the link to it. Anyone can write such a link. */
@@ -91,7 +92,7 @@ function hintsIn(provider: Provider, query: URLSearchParams): Record<string, str
 
 /** What a preset sets counts too, and so does a parameter that the app has removed with `null`. */
 function isSetByApp({ settings, config }: Provider, name: string): boolean {
-  const inUrl = new URLSearchParams(settings.authorize_url?.split(/[?#]/)[1])
+  const inUrl = queryIn(settings.authorize_url)
   const params = [...settings.authorize_query, ...(config.own.authorize_query ?? []), ...inUrl]
   return params.some(([other]) => other === name) || settings.login_params?.includes(name) === true
 }

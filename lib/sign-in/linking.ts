@@ -4,6 +4,7 @@ import type { LoginRecord } from '../login/login-record.js'
 import type { StartOptions } from '../login/start-login.js'
 import type { Provider } from '../registry/provider.js'
 import { digest } from '../util/crypto.js'
+import { queryIn } from '../util/url.js'
 import type { SignIn } from './sign-in.js'
 import { pickLogin } from './current-login.js'
 
@@ -58,6 +59,6 @@ export async function userToLink(
 }
 
 function alwaysStepsUp({ settings: { authorize_query, authorize_url } }: Provider): boolean {
-  const inUrl = new URLSearchParams(authorize_url?.split(/[?#]/)[1])
-  return [...authorize_query, ...inUrl].some(([name]) => STEP_UP_PARAMS.includes(name))
+  const params = [...authorize_query, ...queryIn(authorize_url)]
+  return params.some(([name]) => STEP_UP_PARAMS.includes(name))
 }

@@ -8,6 +8,7 @@ import type { RequestContext } from '../web/request-context.js'
 import type { WebApp } from '../web/web-app.js'
 import { configError, OAuth2Error } from '../util/errors.js'
 import { inProduction } from '../util/production.js'
+import { hasScope, scopeList } from '../util/scope.js'
 import { pathOf, underBase, withoutQuery } from '../util/url.js'
 import { Revalidation } from './revalidation.js'
 import { SessionCookie } from './session-cookie.js'
@@ -161,6 +162,12 @@ export function routesFor(
   from.registry.expect(name)
   if (signIn?.serves(from, name)) return signIn
   throw configError(`${call} needs the option routes: true in this provider's scope.`, name)
+}
+
+/** The built-in callback insists on an ID token where the provider's own scope brings one. */
+export function scopeForCallback({ settings }: Provider, scope?: string): string | undefined {
+  const needsOpenId = scope !== undefined && hasScope(settings.scope, 'openid')
+  return needsOpenId ? scopeList(['openid', scope]).join(' ') : scope
 }
 
 export function refuseUnlessSignsIn({ name, signsIn }: Provider): void {

@@ -6,7 +6,6 @@ import { startLogin, type StartOptions } from '../login/start-login.js'
 import type { Provider } from '../registry/provider.js'
 import { configError, loginRequired } from '../util/errors.js'
 import { isObject, withoutUndefined } from '../util/json.js'
-import { hasScope, scopeList } from '../util/scope.js'
 import { quote } from '../util/text.js'
 import { underBase } from '../util/url.js'
 import { wantsJson } from '../web/fetch-metadata.js'
@@ -16,7 +15,7 @@ import { currentLogin } from './current-login.js'
 import { handOverUrl } from './hand-over.js'
 import { detourUrl } from './launch.js'
 import { linkableSessions } from './linking.js'
-import { refuseUnlessSignsIn, routesFor, type SignIn } from './sign-in.js'
+import { refuseUnlessSignsIn, routesFor, scopeForCallback, type SignIn } from './sign-in.js'
 import { prepareForUser } from './user-intents.js'
 
 const CALL = 'startLogin'
@@ -58,10 +57,7 @@ async function loginUrl(
   refuseOtherCallback(signIn, context, provider, callback)
   const elsewhere = login.redirect_uri === undefined ? otherHost(context, callback) : undefined
   login.redirect_uri = callback
-  // The built-in callback insists on an ID token where the provider's own scope brings one.
-  if (login.scope !== undefined && hasScope(provider.settings.scope, 'openid')) {
-    login.scope = scopeList(['openid', login.scope]).join(' ')
-  }
+  login.scope = scopeForCallback(provider, login.scope)
 
   if (isForUser(login)) {
     if (elsewhere === undefined) return startLogin(context, provider, login)

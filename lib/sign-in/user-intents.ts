@@ -1,5 +1,6 @@
 import type { Tokens, User } from '../../types/index.js'
 import type { Overrides } from '../config/readers.js'
+import { accountChooser } from '../flows/authorize.js'
 import { stateError } from '../flows/callback.js'
 import { profile } from '../flows/profile.js'
 import type { LoginRecord } from '../login/login-record.js'
@@ -9,7 +10,6 @@ import { isSameUser } from '../sessions/changes.js'
 import { addConnection } from '../tokens/connections.js'
 import { identifyLogin, loginAccount } from '../users/login-identity.js'
 import { configError, loginRequired, OAuth2Error, withLabel } from '../util/errors.js'
-import { listOf } from '../util/json.js'
 import { scopeList } from '../util/scope.js'
 import { refuseForeignArrival } from '../web/arrival.js'
 import type { RequestContext } from '../web/request-context.js'
@@ -66,12 +66,10 @@ function checkSetUp({ webApp, sessions }: SignIn, provider: Provider, intent: st
 }
 
 /** A parameter that the app or the preset has set, or has removed with `null`, stays so. */
-function withAccountChooser({ config, metadata }: Provider, given: Overrides = []): Overrides {
-  const { own, preset } = config
-  const isListed = listOf(metadata?.prompt_values_supported).includes('select_account')
-  const usual: Overrides = isListed ? [['prompt', 'select_account']] : []
+function withAccountChooser(provider: Provider, given: Overrides = []): Overrides {
+  const { own, preset } = provider.config
   const set = [...given, ...(own.authorize_query ?? []), ...(preset.authorize_query ?? [])]
-  const chooser = own.account_chooser ?? preset.account_chooser ?? usual
+  const chooser = accountChooser(provider) ?? []
   return [...given, ...chooser.filter(([name]) => !set.some(([other]) => other === name))]
 }
 

@@ -81,7 +81,7 @@ export async function signIn<Server extends RawServerBase = RawServerDefault>(
   await app.ready()
 
   const targets = await targetsNamed(app, 'signIn', read.provider)
-  const usual = targets.find(({ name }) => name === 'mocked') ?? targets[0]!
+  const usual = usualOf(targets)
   const cookies = { ...read.cookies } as Record<string, string>
   const browser = new Browser(app, cookies, pathOf(usual.webApp.fixedBase))
   const response = usual.own
@@ -129,8 +129,12 @@ async function startOf(
   return new URL(response.headers.location, url).href
 }
 
+function usualOf(targets: Target[]): Target {
+  return targets.find(({ name }) => name === 'mocked') ?? targets[0]!
+}
+
 export function onlyTarget(call: string, targets: Target[]): Target {
-  const usual = targets.find(({ name }) => name === 'mocked') ?? targets[0]!
+  const usual = usualOf(targets)
   const names = targets.map(({ name }) => name)
   if (usual.name === 'mocked' || names.every(name => name === usual.name)) return usual
   throw configError(`${call} needs "provider", one of ${names.join(', ')}.`)

@@ -55,3 +55,8 @@ export function withHost(url: string, host: string | undefined): string {
 export function pathOf(base: string | undefined): string {
   return base?.replace(/^https?:\/\/[^/]*/, '') ?? ''
 }
+
+/** The parameters in an address, which may be a path. */
+export function queryIn(address: string | undefined): URLSearchParams {
+  return new URLSearchParams(address?.split(/[?#]/)[1])
+}

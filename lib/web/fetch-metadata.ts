@@ -82,7 +82,7 @@ export function wantsJson({ headers }: FastifyRequest): boolean {
   return headers.accept?.includes('application/json') === true && !acceptsHtml(headers)
 }
 
-function acceptsHtml({ accept }: Headers): boolean {
+export function acceptsHtml({ accept }: Headers): boolean {
   return accept?.includes('text/html') === true
 }
 
